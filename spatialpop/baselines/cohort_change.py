@@ -9,10 +9,10 @@ from numpy.typing import ArrayLike
 from spatialpop.ages import FEMALE
 from spatialpop.arithmetic import safe_ratio
 from spatialpop.baselines.arguments import check_count, population
+from spatialpop.demography.earlier import LONGEST_GAP
 from spatialpop.errors import InputError
 
 # All assumptions.
-LONGEST_GAP = 15  # beyond it, some mothers of the next count's children are not born at this one
 _GROUP = 5  # years of age that share a ratio
 _OPEN_FROM = 85
 _MOTHERS = (15, 45)  # for ages 0-4; older children's mothers are as much older

@@ -4,20 +4,18 @@ from collections.abc import Callable
 from itertools import pairwise
 
 import numpy as np
-import pandas as pd
 from scipy.ndimage import uniform_filter1d
 
-from spatialpop.ages import AGE, AGES, age_bounds
+from spatialpop.ages import AGE, AGES
 from spatialpop.calibration.past import USUAL_SPAN
 from spatialpop.demography.base import base_population
+from spatialpop.demography.earlier import cohort_counts
 from spatialpop.demography.vital import VitalRates
 from spatialpop.notes import Notes
 from spatialpop.study import Study
 from spatialpop.study.attributes import attribute
 
 _STEP = 5  # years between the structures that are compared, where there is a choice
-_LONGEST_STEP = 15
-_WIDEST_GROUP = 10
 _OLDEST_READ = 90
 _SMOOTHING = 1.0
 _ROUNDS = 4
@@ -25,30 +23,18 @@ _ROUNDS = 4
 
 def earlier_structures(study: Study, standard: np.ndarray) -> dict[int, np.ndarray]:
     """People [region, sex, age] in up to three earlier years; NaN for a region that is not listed then."""
-    ids, start = study._geography.ids, study._years[0]
-    tables: dict[int, pd.DataFrame] = {}
-    for table in (study.history, study.population):
-        if table is not None and {"year", "age"} <= set(table):
-            recent = table[
-                table["year"].between(start - _LONGEST_STEP, start - 1) & table["region"].isin(ids)
-            ]
-            tables |= {int(year): rows for year, rows in recent.groupby("year") if _has_fine_ages(rows)}
+    ids, start, counts = study._geography.ids, study._years[0], cohort_counts(study)
     years = [start]
-    while start - years[-1] < USUAL_SPAN and (older := [year for year in tables if year < years[-1]]):
+    while start - years[-1] < USUAL_SPAN and (older := [year for year in counts if year < years[-1]]):
         years.append(max((year for year in older if year <= years[-1] - _STEP), default=min(older)))
 
-    structures = {}
+    male_share, structures = attribute(study._attributes, "male_share"), {}
     for year in years[1:]:
-        male_share = attribute(study._attributes, "male_share")
-        people = base_population(tables[year], ids, standard, male_share, Notes()).astype(np.float32)
+        parts = [base_population(rows, ids, standard, male_share, Notes()) for rows in counts[year]]
+        people = np.sum(parts, axis=0, dtype=np.float32)
         people[people.sum(axis=(1, 2)) == 0] = np.nan
         structures[year] = people
     return structures
-
-
-def _has_fine_ages(rows: pd.DataFrame) -> bool:
-    first, last = age_bounds(rows["age"])
-    return bool(((last - first < _WIDEST_GROUP) | (first >= 60)).all())
 
 
 def cohort_rates(structures: dict[int, np.ndarray], vital: Callable[[int], VitalRates]) -> np.ndarray:

@@ -8,6 +8,7 @@ from scipy.spatial.distance import cdist
 from shapely import box
 
 import spatialpop as sp
+from spatialpop.calibration.cohorts import earlier_structures
 from spatialpop.migration.profiles import AGE_PROFILE
 from spatialpop.model import Model
 from tests.runs import assert_same_tables, expected
@@ -104,6 +105,10 @@ def test_a_fixed_coefficient_stands_and_any_column_can_be_fitted(world):
 TOTALS = np.array([90_000, 40_000, 20_000, 60_000, 30_000, 10_000])
 
 
+def summed(table, *keys):
+    return table.groupby(["region", "year", *keys], as_index=False)["population"].sum()
+
+
 def test_later_years_in_the_population_change_no_result():
     past = pd.concat([census(TOTALS * [0.8, 1, 1.1, 0.9, 1, 1.2], 2010), census(TOTALS)])
     later = pd.concat([past, census(TOTALS[::-1], 2021), census(TOTALS * 3, 2030)])
@@ -119,23 +124,15 @@ def test_students_do_not_age_in_place():
         table.loc[(table["region"] == "02") & (table["age"] == "20-24"), "population"] *= 2
         return table
 
-    for earlier in (
-        with_campus(2010),
-        with_campus(2010).groupby(["region", "year"], as_index=False)["population"].sum(),
-    ):
-        by_age = expected(Model(study(population=with_campus(2020), history=earlier, end=2030)))[-1].sum(
-            axis=1
-        )
+    for earlier in (with_campus(2010), summed(with_campus(2010))):
+        model = Model(study(population=with_campus(2020), history=earlier, end=2030))
+        by_age = expected(model)[-1].sum(axis=1)
         share = by_age[1] / by_age.sum(axis=0)
         assert share[20:25].mean() > 1.15 * share[30:35].mean()
 
 
 def test_a_boom_levels_off_and_a_collapse_empties_nothing():
-    history = (
-        census(TOTALS * [1, 0.1, 8, 1, 1, 1], 2010)
-        .groupby(["region", "year"], as_index=False)["population"]
-        .sum()
-    )
+    history = summed(census(TOTALS * [1, 0.1, 8, 1, 1, 1], 2010))
     people = expected(Model(study(TOTALS, history=history, end=2080))).sum(axis=(2, 3))
     share = people / people.sum(axis=1, keepdims=True)
     assert 1.2 < share[-1, 1] / share[0, 1] < 4
@@ -143,16 +140,39 @@ def test_a_boom_levels_off_and_a_collapse_empties_nothing():
 
 
 def test_the_expectation_moves_people_at_the_ages_of_migrants():
-    model = Model(
-        study(
-            TOTALS,
-            history=census(TOTALS * 1.2, 2010)
-            .groupby(["region", "year"], as_index=False)["population"]
-            .sum(),
-            end=2021,
-        )
-    )
-    loss = 1 - expected(model)[1].sum(axis=(0, 1)) / model.vital_rates(2021).advance(
-        model.base.astype(float)
-    ).sum(axis=(0, 1))
+    model = Model(study(TOTALS, history=summed(census(TOTALS * 1.2, 2010)), end=2021))
+    closed = model.vital_rates(2021).advance(model.base.astype(float))
+    loss = 1 - expected(model)[1].sum(axis=(0, 1)) / closed.sum(axis=(0, 1))
     assert np.corrcoef(loss[:80], AGE_PROFILE[:80])[0, 1] > 0.95
+
+
+def in_broad_ages(table):
+    first = table["age"].str.extract(r"(\d+)")[0].astype(int)
+    ages = np.select([first < 15, first < 65], ["0-14", "15-64"], "65+")
+    return summed(table.assign(age=ages), "sex", "age")
+
+
+@pytest.mark.parametrize("coarsened", [summed, in_broad_ages])
+def test_cohorts_are_not_followed_into_a_start_whose_ages_are_the_countrys(coarsened):
+    start, earlier = coarsened(census(TOTALS)), census(TOTALS, 2010)
+    with_ages, without = (
+        expected(Model(study(population=start, history=history, end=2021)))
+        for history in (earlier, summed(earlier))
+    )
+    np.testing.assert_array_equal(with_ages, without)
+
+
+def test_a_region_with_broad_ages_does_not_cost_the_others_their_cohorts():
+    earlier = census(TOTALS, 2010)
+    fine, rest = earlier.query("region <= '03'"), earlier.query("region > '03'")
+    alone = earlier_structures(study(history=fine), np.ones((2, 101)))[2010]
+    beside = earlier_structures(study(history=pd.concat([fine, in_broad_ages(rest)])), np.ones((2, 101)))
+    np.testing.assert_array_equal(beside[2010], alone)
+    assert alone.sum(axis=(1, 2)) == pytest.approx([*TOTALS[:3], *[np.nan] * 3], rel=0.001, nan_ok=True)
+
+
+def test_the_history_supplies_the_regions_that_the_population_table_lacks_in_a_year():
+    population = pd.concat([census(2 * TOTALS[:2], 2010), census(TOTALS)])
+    made = study(population=population, history=summed(census(TOTALS, 2010), "age"))
+    totals = earlier_structures(made, np.ones((2, 101)))[2010].sum(axis=(1, 2))
+    assert totals == pytest.approx(TOTALS * [2, 2, 1, 1, 1, 1], rel=0.001)

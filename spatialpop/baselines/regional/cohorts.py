@@ -6,18 +6,14 @@ from functools import partial
 
 import numpy as np
 
-from spatialpop.ages import OPEN, age_bounds
-from spatialpop.baselines.cohort_change import LONGEST_GAP, cohort_change
+from spatialpop.baselines.cohort_change import cohort_change
 from spatialpop.baselines.grey.growth import FAST_RATE
-from spatialpop.baselines.regional.past import earlier_ages, has_ages
 from spatialpop.baselines.regional.projection import Projection
 from spatialpop.demography.base import single_ages
+from spatialpop.demography.earlier import LONGEST_GAP, cohort_counts
 from spatialpop.model import Model
 
 _USUAL_GAP = 5  # one age group wide: the latest change that grouped counts show without interpolation
-# Assumptions: in coarser groups than these a cohort cannot be followed.
-_WIDEST_GROUP = 10
-_YOUNGEST_OPEN_AGE = 60
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,7 +25,7 @@ class _Count:
 
 def hamilton_perry_projection(model: Model) -> Projection:
     start, counts = model.years[0], _earlier_counts(model)
-    lacking = f"No forecast: it takes ages in {start} and in one of the {LONGEST_GAP} years before."
+    lacking = f"No forecast: it takes fine ages in {start} and in one of the {LONGEST_GAP} years before."
     notes = np.full(len(model.people), lacking, dtype=object)
     if not counts:
         return Projection(
@@ -57,28 +53,15 @@ def _cells(model: Model, counts: list[_Count]) -> Iterator[np.ndarray]:
 
 def _earlier_counts(model: Model) -> list[_Count]:
     """For each region that has any, the count that is nearest to the usual gap before the start."""
-    if not has_ages(model):
-        return []
-    start, ids = model.years[0], model.geography.ids
-    candidates = [
-        (year, table)
-        for table in earlier_ages(model)
-        for year in table["year"].unique().tolist()
-        if start - year <= LONGEST_GAP
-    ]
+    start, ids, by_year = model.years[0], model.geography.ids, cohort_counts(model.study)
     # The start's own pyramid shapes the ages within a group; the addend fills ages at which it is empty.
     standard = model.base.sum(axis=0) + model.base.sum() * 1e-5
     counts, waiting = [], ids
-    for year, table in sorted(candidates, key=lambda found: (abs(start - found[0] - _USUAL_GAP), found[0])):
-        rows = table[table["year"] == year]
-        rows = rows[waiting.get_indexer(rows["region"]) >= 0]
-        first, last = age_bounds(rows["age"])
-        coarse = np.where(last == OPEN, first < _YOUNGEST_OPEN_AGE, last - first >= _WIDEST_GROUP)
-        rows = rows[~rows["region"].isin(rows["region"][coarse].unique())]
-        if len(rows):
-            found = ids[np.unique(ids.get_indexer(rows["region"]))]
-            counts.append(
-                _Count(year, ids.get_indexer(found), single_ages(rows, "population", found, standard))
-            )
-            waiting = waiting.difference(found)
+    for year in sorted(by_year, key=lambda year: (abs(start - year - _USUAL_GAP), year)):
+        for rows in by_year[year]:
+            found = waiting.intersection(rows["region"].unique())
+            if len(found):
+                people = single_ages(rows[rows["region"].isin(found)], "population", found, standard)
+                counts.append(_Count(year, ids.get_indexer(found), people))
+                waiting = waiting.difference(found)
     return counts

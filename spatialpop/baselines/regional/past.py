@@ -1,26 +1,15 @@
-"""What a study knows of the years up to its start, besides totals."""
+"""A study's past crude rates and age shares, as series for the grey model."""
 
 import numpy as np
 import pandas as pd
 
 from spatialpop.ages import age_bounds
 from spatialpop.baselines.grey.series import SHARES
+from spatialpop.demography.earlier import earlier_ages
 from spatialpop.model import Model
 from spatialpop.study.tables import CRUDE_RATES
 
 _GROUP_STARTS = (15, 65)
-
-
-def earlier_ages(model: Model) -> list[pd.DataFrame]:
-    """The rows with ages from before the start, of the population table and then of the history."""
-    tables = (model.study.population, model.study.history)
-    dated = (table for table in tables if table is not None and {"year", "age"} <= set(table))
-    return [rows for table in dated if len(rows := table[table["year"] < model.years[0]])]
-
-
-def has_ages(model: Model) -> bool:
-    """Whether the start's ages are the study's own, and not the country's."""
-    return model.study.population is None or "age" in model.study.population
 
 
 def observed_series(model: Model) -> pd.DataFrame:
@@ -43,8 +32,9 @@ def _crude_rates(model: Model) -> list[pd.DataFrame]:
 
 
 def _age_shares(model: Model) -> list[pd.DataFrame]:
-    counts = [_broad_ages(rows) for rows in earlier_ages(model)]
-    if counts and has_ages(model):
+    counts = [_broad_ages(rows) for rows in earlier_ages(model.study)]
+    has_own_ages = model.study.population is None or "age" in model.study.population
+    if counts and has_own_ages:
         index = pd.MultiIndex.from_product([model.geography.ids, model.years[:1]], names=["region", "year"])
         start = pd.DataFrame(np.add.reduceat(model.base.sum(axis=1), [0, *_GROUP_STARTS], axis=1), index)
         with_past = pd.concat(counts).index.unique("region")
