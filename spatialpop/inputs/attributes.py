@@ -3,13 +3,15 @@
 import numpy as np
 import pandas as pd
 
-from spatialpop.inputs import columns as found
 from spatialpop.inputs import numbers, vocabulary
+from spatialpop.inputs.columns import (
+    place_columns,
+    relabelled,
+)
 from spatialpop.inputs.joins import Join
-from spatialpop.inputs.labels import parse_unit
-from spatialpop.inputs.layout import Column, Table
+from spatialpop.inputs.labels import is_total_label, parse_unit
 from spatialpop.inputs.places import find_places
-from spatialpop.inputs.unpivot import is_total_label
+from spatialpop.inputs.table import Column, Table
 from spatialpop.notes import listing
 from spatialpop.study.attributes import LIMITS, SHARES
 
@@ -22,7 +24,7 @@ def read_attributes(table: Table, join: Join | None) -> pd.DataFrame:
         for name, heading in reading.keys.columns.items()
         if name != "region"
     }
-    where = found.place_columns(table, [*named, *filter(meaning, table.columns)], [])
+    where = place_columns(table, [*named, *filter(meaning, table.columns)], [])
     ids, places = find_places(table, where, [])
     if join:
         join.match(places, where, reading)
@@ -59,9 +61,7 @@ def read_attributes(table: Table, join: Join | None) -> pd.DataFrame:
         if name != column.name and column not in named:
             reading.guess("columns", f"{name} is {column.title}")
         names.append(name)
-        values.append(
-            _numbers(found.relabelled(column, name, reading), name, column in named, decimal, table)
-        )
+        values.append(_numbers(relabelled(column, name, reading), name, column in named, decimal, table))
     frame = pd.concat([pd.Series(column, table.rows, object) for column in values], axis=1).set_axis(
         names, axis=1
     )

@@ -1,6 +1,5 @@
 """Reading polygons and points."""
 
-import codecs
 import re
 import shutil
 import tempfile
@@ -19,14 +18,13 @@ import pyproj
 import shapely
 
 from spatialpop.errors import InputError
-from spatialpop.inputs import gcj02, sizes
+from spatialpop.inputs import gcj02, shapefiles, sizes
 from spatialpop.inputs.decoding import find_encoding
 from spatialpop.notes import Notes, listing, suggestion
 from spatialpop.study.checker import SOURCE
 
 _JSON = (".geojson", ".json", ".topojson")
-SUFFIXES = (".gpkg", ".shp", ".gdb", ".kml", ".kmz", ".fgb", ".geoparquet", *_JSON)
-_ENCODING_MEND = 'Set encoding under [regions], such as "gb18030".'
+_SUFFIXES = (".gpkg", ".shp", ".gdb", ".kml", ".kmz", ".fgb", ".geoparquet", *_JSON)
 _UNREADABLE = (
     RuntimeError,
     ValueError,
@@ -50,7 +48,7 @@ def read_features(
     notes = notes or Notes()
     with _layers(path, encoding, notes) as layers:
         if layer is None and len(layers) > 1:
-            if path.suffix.lower() not in (".kml", ".kmz"):
+            if not is_one_map(path):
                 raise InputError(
                     f"{path}: there are several layers, {listing(layers, 12)}. Set layer under [regions]."
                 )
@@ -72,7 +70,7 @@ def read_features(
 
 def read_columns(path: Path, layer: str | None, encoding: str | None) -> pd.DataFrame:
     """The features' own table, which may hold their population."""
-    if layer is None and len(names := layer_names(path)) > 1 and path.suffix.lower() not in (".kml", ".kmz"):
+    if layer is None and len(names := layer_names(path)) > 1 and not is_one_map(path):
         raise InputError(
             f"{path}: there are several layers, {listing(names, 12)}. Name one as the table's sheet."
         )
@@ -85,13 +83,18 @@ def layer_names(path: Path) -> list[str]:
         return list(layers)
 
 
+def is_one_map(path: Path) -> bool:
+    """Whether its layers are only the folders of one map, as in Google Earth's files."""
+    return path.suffix.lower() in (".kml", ".kmz")
+
+
 def is_boundary_file(path: Path) -> bool:
     if path.suffix.lower() == ".parquet":
         try:
             return b"geo" in (pyarrow.parquet.read_schema(path).metadata or {})
         except (pyarrow.ArrowException, OSError):
             return False
-    return path.is_dir() or path.suffix.lower() in (*SUFFIXES, ".zip")
+    return path.is_dir() or path.suffix.lower() in (*_SUFFIXES, ".zip")
 
 
 @contextmanager
@@ -147,12 +150,8 @@ def _files(path: Path, scratch: Path) -> list[Path]:
     if path.is_dir() and path.suffix.lower() != ".gdb":
         if any(path.glob("*.gdbtable")):
             return [Path(shutil.copytree(path, scratch / "copy.gdb"))]
-        return sorted(file for file in path.rglob("*") if file.suffix.lower() in SUFFIXES)
+        return sorted(file for file in path.rglob("*") if file.suffix.lower() in _SUFFIXES)
     return [path]
-
-
-def _beside(file: Path, suffix: str) -> bool:
-    return file.with_suffix(suffix).exists() or file.with_suffix(suffix.upper()).exists()
 
 
 def _prepared(file: Path, path: Path, scratch: Path, encoding: str | None, notes: Notes) -> Path:
@@ -162,16 +161,11 @@ def _prepared(file: Path, path: Path, scratch: Path, encoding: str | None, notes
         start = opened.read(2000)
     if b"OGRVRT" in start or b"gdal_streamed_alg" in start:
         raise InputError(f"{path}: this only points to other data. Export the layer as a GeoPackage.")
-    if file.suffix.lower() == ".shp" and (
-        absent := [part for part in (".shx", ".dbf") if not _beside(file, part)]
-    ):
-        raise InputError(
-            f"{path}: a shapefile is several files, and its {' and '.join(absent)} is missing. Put it beside "
-            "the .shp."
-        )
+    if file.suffix.lower() == ".shp":
+        shapefiles.check_parts(file, path)
     if file.suffix.lower() in _JSON:
         data = file.read_bytes()
-        found = find_encoding(data, path, encoding, _ENCODING_MEND)
+        found = find_encoding(data, path, encoding, shapefiles.ENCODING_MEND)
         if found.guessed:
             notes.default("regions.encoding", f"the text is read as {found.name}")
         if found.name != "utf-8":
@@ -183,9 +177,8 @@ def _prepared(file: Path, path: Path, scratch: Path, encoding: str | None, notes
 def _count(file: Path, layer: str | None) -> int:
     if layer is None:
         return pyarrow.parquet.read_metadata(file).num_rows
-    return pyogrio.read_info(file, layer, encoding="ISO-8859-1" if file.suffix.lower() == ".shp" else None)[
-        "features"
-    ]
+    encoding = "ISO-8859-1" if file.suffix.lower() == ".shp" else None  # which no byte can offend
+    return pyogrio.read_info(file, layer, encoding=encoding)["features"]
 
 
 def _read(file: Path, layer: str | None, path: Path, encoding: str | None, notes: Notes) -> gpd.GeoDataFrame:
@@ -195,54 +188,7 @@ def _read(file: Path, layer: str | None, path: Path, encoding: str | None, notes
         return features.reset_index(drop=features.index.names == [None])
     if file.suffix.lower() != ".shp":
         return gpd.read_file(file, layer=layer, on_invalid="fix")
-    if encoding is None and _states_encoding(file):
-        try:
-            return gpd.read_file(file, on_invalid="fix")
-        except UnicodeDecodeError:
-            pass  # the .cpg is wrong
-    # Latin-1 gives each byte a character of its own, so the bytes can be had back and judged.
-    features = gpd.read_file(file, encoding="ISO-8859-1", on_invalid="fix")
-    columns = [name for name in features if pd.api.types.is_string_dtype(features[name].dropna())]
-    texts = {*features.columns, *(text for name in columns for text in features[name].dropna().unique())}
-    raw = {text: text.encode("latin-1") for text in sorted(texts) if not text.isascii()}
-    if not raw:
-        return features
-    name = _dbf_encoding(list(raw.values()), path, encoding, notes)
-    decoded = {text: _without_cut_end(data, name) for text, data in raw.items()}
-    for column in columns:
-        features[column] = features[column].map(lambda text: decoded.get(text, text))
-    return features.rename(columns=decoded)
-
-
-def _states_encoding(file: Path) -> bool:
-    with next(path for path in map(file.with_suffix, (".dbf", ".DBF")) if path.exists()).open("rb") as table:
-        language = table.read(30)[29:]
-    # Many programs write a Western language into the header whatever the text is.
-    return _beside(file, ".cpg") or language not in (b"", b"\0", b"\x01", b"\x02", b"\x03", b"\x57", b"\x58")
-
-
-def _without_cut_end(data: bytes, encoding: str) -> str:
-    """A shapefile cuts long text at a byte, which may fall within a character."""
-    return codecs.getincrementaldecoder(encoding)().decode(data)
-
-
-def _dbf_encoding(texts: list[bytes], path: Path, given: str | None, notes: Notes) -> str:
-    try:
-        whole = [_without_cut_end(data, given or "utf-8") for data in texts]
-        if given or not all(text.isascii() for text in whole):
-            if not given:
-                notes.default("regions.encoding", "the text is read as utf-8")
-            return given or "utf-8"
-    except (UnicodeError, LookupError, TypeError):
-        if given:
-            raise InputError(f"{path}: its text is not in the encoding '{given}'. {_ENCODING_MEND}") from None
-    found = find_encoding(b"\n".join(texts), path, None, _ENCODING_MEND)
-    notes.default("regions.encoding", f"the text is read as {found.name}")
-    if found.rival:
-        notes.warn(
-            f"{path}: the text is read as {found.name}, but may be {found.rival}. If so: {_ENCODING_MEND}"
-        )
-    return found.name
+    return shapefiles.read(file, path, encoding, notes)
 
 
 def _located(features: gpd.GeoDataFrame, crs: str | None, path: Path, notes: Notes) -> gpd.GeoDataFrame:

@@ -1,19 +1,14 @@
-"""What each column of a table is for."""
+"""Which columns of a table hold its labels: years, sexes, ages and places."""
 
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
-import pandas as pd
 
-from spatialpop.ages import parse_age
 from spatialpop.inputs import labels, vocabulary
-from spatialpop.inputs.grids import read_grid
-from spatialpop.inputs.labels import TOTAL, Heading, column_role, is_place_heading
-from spatialpop.inputs.layout import Column, Table, find_table
-from spatialpop.inputs.personal import lists_people
+from spatialpop.inputs.labels import TOTAL, column_role, is_code_heading, is_place_heading
 from spatialpop.inputs.reading import Reading
+from spatialpop.inputs.table import Column, Table, row_ids
 from spatialpop.inputs.vocabulary import squeeze
 from spatialpop.notes import listing, suggestion
 
@@ -25,31 +20,6 @@ _RECOGNISERS: dict[str, Callable[[str], object]] = {
 }
 
 
-def open_table(reading: Reading) -> Table:
-    """The table in a file, with its blank repeated labels filled in and the user's row filter applied."""
-    table = find_table(read_grid(reading), reading)
-    if not reading.private and lists_people(table):
-        reading.fail(
-            "this lists people one by one. Name it as roster under [population]; for tidy, add --as roster."
-        )
-    _fill_down(table)
-    for name, wanted in reading.keys.where.items():
-        column = table.column(name, "where")
-        wanted = [wanted] if isinstance(wanted, str) else wanted
-        known = {squeeze(text) for text in column.distinct} | {""}
-        for text in wanted:
-            if squeeze(text) not in known:
-                hint = "" if reading.private else suggestion(text, column.distinct[:2000])
-                reading.fail(
-                    f"no row has '{text}' in '{name}'. Correct where under {reading.section}. {hint}"
-                )
-        words = set(map(squeeze, wanted))
-        table.keep(np.array([squeeze(text) in words for text in column.texts])[column.codes])
-    if not len(table.rows):
-        reading.fail(f"no row passes where under {reading.section}. Loosen it.")
-    return table
-
-
 def check_names(reading: Reading, known: Collection[str]) -> None:
     for key in ("columns", "labels"):
         for name in getattr(reading.keys, key):
@@ -57,63 +27,8 @@ def check_names(reading: Reading, known: Collection[str]) -> None:
                 reading.fail(f"{key} under {reading.section} cannot set '{name}'. {suggestion(name, known)}")
 
 
-def row_ids(columns: Sequence[Column], rows: int) -> np.ndarray:
-    """A number for each distinct combination of these columns, in order of appearance."""
-    ids = np.zeros(rows, np.int64)
-    for column in columns:
-        ids = pd.factorize(ids * len(column.texts) + column.codes)[0]
-    return ids
-
-
 def _count(columns: Sequence[Column], rows: int) -> int:
     return int(row_ids(columns, rows).max()) + 1
-
-
-def _changes(codes: np.ndarray) -> np.ndarray:
-    return np.concatenate([[True], codes[1:] != codes[:-1]])
-
-
-def _fill_down(table: Table) -> None:
-    named = [
-        table.matching(name)
-        for role, name in table.reading.keys.columns.items()
-        if role in ("region", "household")
-    ]
-    found = [
-        column
-        for column in table.columns
-        if column_role(column.name)
-        or is_place_heading(column.name)
-        or not column.is_numeric
-        or [column] in named
-    ]
-    outer_changes = np.zeros(len(table.rows), dtype=bool)
-    for at, column in enumerate(found):
-        given = (column.texts != "")[column.codes]
-        role = column_role(column.name)
-        personal = table.reading.private and not (
-            role == "household" or is_place_heading(column.name) or [column] in named
-        )
-        # A blank means "as above" only where the table never repeats a label, and leaves many out.
-        sparse = 3 * (~given).sum() >= len(given) and _changes(column.codes)[given].all()
-        if (
-            sparse
-            and len(found) > 1
-            and not personal
-            and (table.reading.private or column is not found[-1])
-            and column.distinct
-        ):
-            anchors = given | outer_changes
-            for inner in found[at + 1 :]:
-                # A code beside a name: where only the code is missing, it is not the one above.
-                starts = _changes(inner.codes) & (inner.texts != "")[inner.codes]
-                most = 0.49 if vocabulary.CODE.search(squeeze(column.name)) else 2 / 3
-                if is_place_heading(inner.name) and given[starts].sum() > starts.sum() * most:
-                    anchors |= starts
-            column.codes = column.codes[np.maximum.accumulate(np.where(anchors, np.arange(len(given)), 0))]
-            table.reading.guess("labels", f"a blank in column {column.letter} repeats the label above")
-        if not personal:
-            outer_changes |= _changes(column.codes) & (column.texts != "")[column.codes]
 
 
 def label_columns(table: Table, roles: Sequence[str]) -> dict[str, Column]:
@@ -126,23 +41,20 @@ def label_columns(table: Table, roles: Sequence[str]) -> dict[str, Column]:
     }
     claimed = [column for name in reading.keys.columns.values() for column in table.matching(name)]
     for role in roles:
-        free = [column for column in table.columns if column not in claimed and column not in found.values()]
-        exact = [column for column in free if squeeze(column.name) == squeeze(role)]
         if role in found:
             continue
+        free = [column for column in table.columns if column not in claimed and column not in found.values()]
+        exact = [column for column in free if squeeze(column.name) == squeeze(role)]
         if len(exact) > 1:
             reading.fail(f"there are two columns named '{role}'. Rename or remove one.")
         fits = exact or [column for column in free if _is_headed(column, role)]
         if not fits and not reading.private:
             fits = [column for column in free if _holds(column, role)]
-        if fits and (
-            fits[0].distinct or reading.private
-        ):  # tidy prints the axes that a table lacks as blanks
+        # A blank column is no axis: tidy prints those that a table lacks so.
+        if fits and (fits[0].distinct or reading.private):
             found[role] = fits[0]
             if not exact:
-                reading.guess(
-                    "columns", f"{role} is {f'column {fits[0].letter}' if reading.private else fits[0].title}"
-                )
+                reading.guess("columns", f"{role} is {table.shown(fits[0])}")
     return found
 
 
@@ -174,120 +86,6 @@ def relabelled(column: Column, role: str, reading: Reading) -> Column:
     return replace(column, texts=np.array(texts, dtype=object))
 
 
-def measure_columns(table: Table, measure: str, taken: dict[str, Column]) -> dict[Column, Heading]:
-    """The columns that hold the table's figures, each with the year, sex and age that its heading gives."""
-    reading = table.reading
-    free = [column for column in table.columns if column not in taken.values() and column.parts]
-    free = [
-        column for column in free if column not in table.matching(reading.keys.columns.get("region", "\0"))
-    ]
-    headings = dict(zip(free, _headings(free, measure), strict=True))
-    if name := reading.keys.columns.get(measure):
-        word = labels.parse_heading([name], measure).rest
-        chosen = table.matching(name) or [column for column in free if word and headings[column].rest == word]
-        chosen = chosen or [table.column(name, "columns")]
-        found = {column: headings.get(column, Heading()) for column in chosen}
-        if len(found) == 1:  # its heading is then only a name, and must not contradict a column of labels
-            labelled: dict[str, Any] = dict.fromkeys(taken.keys() & {"year", "sex", "age"})
-            found = {column: replace(heading, **labelled) for column, heading in found.items()}
-        return _without_twins(table, found, measure)
-
-    exact = [column for column in free if squeeze(column.name) == measure]
-    numeric = {
-        column: heading
-        for column, heading in headings.items()
-        if (
-            column.is_numeric
-            or (heading.has_axis and not heading.rest)
-            or (column in exact and len(column.distinct) > 3)
-        )
-        and (column.distinct or column in exact or heading.age)
-        and not any(getattr(heading, axis) for axis in ("year", "sex", "age") if axis in taken)
-    }
-    found = {
-        column: heading
-        for column, heading in numeric.items()
-        if not heading.rest and (heading.named or heading.has_axis)
-    }
-    found = found or {column: headings[column] for column in exact} or _only_measure(table, numeric, measure)
-    if any(heading.year for heading in found.values()):
-        dated = not any(column in found for column in exact)
-        found = {column: heading for column, heading in found.items() if bool(heading.year) == dated}
-    found = _without_twins(table, found, measure)
-    if [column.name for column in found] != [measure]:
-        first, *others = found
-        reading.guess(
-            "columns",
-            f"{measure} is {first.title}"
-            + (f" to {others[-1].title} ({len(found)} columns)" if others else ""),
-        )
-    return found
-
-
-def _headings(columns: list[Column], measure: str) -> list[Heading]:
-    def parsed(column: Column, dates: bool) -> Heading:
-        parts = [(labels.age_from_date(part) if dates else None) or part for part in column.parts]
-        return labels.parse_heading(parts, measure)
-
-    # 2014-10-01 is the age group 10-14 only among other age groups.
-    groups = (
-        parse_age(part) for column in columns for part in column.parts if not labels.age_from_date(part)
-    )
-    dates = any(ages and ages[0] != ages[1] for ages in groups)
-    return [parsed(column, dates) for column in columns]
-
-
-def _only_measure(table: Table, numeric: dict[Column, Heading], measure: str) -> dict[Column, Heading]:
-    """Figures under a heading that is not known serve only if there are no others."""
-    reading = table.reading
-    others = {column: heading for column, heading in numeric.items() if not is_place_heading(column.name)}
-    if not any(is_place_heading(column.name) or not column.is_numeric for column in table.columns[:1]):
-        others.pop(table.columns[0], None)  # it holds the codes
-    dated = {column: heading for column, heading in others.items() if heading.has_axis}
-    others = dated if len(dated) > 1 else others
-    if len({heading.rest for heading in others.values()}) != 1:
-        names = listing((column.title for column in table.columns), 12)
-        reading.fail(
-            f"no column is clearly the {measure}, among {names}. Name the right one '{measure}', or set "
-            f'columns = {{ {measure} = "its heading" }} or header_rows under {reading.section}.'
-        )
-    if measure != "rate":
-        reading.warn(
-            f"{next(iter(others)).title} is taken as the {measure}. If it is not, set columns under "
-            f"{reading.section}."
-        )
-    return others
-
-
-def _without_twins(table: Table, found: dict[Column, Heading], measure: str) -> dict[Column, Heading]:
-    """One column for each year, sex and age."""
-    alike: dict[tuple[object, ...], list[Column]] = {}
-    for column, heading in found.items():
-        alike.setdefault((heading.year, heading.sex, heading.age), []).append(column)
-    ages = {bounds for heading in found.values() if (bounds := parse_age(heading.age))}
-    sexes = any(heading.sex for heading in found.values())
-    kept = {}
-    for first, *others in alike.values():
-        heading = found[first]
-        exact = [column for column in (first, *others) if squeeze(column.name) == measure]
-        own = parse_age(heading.age) or (0, 1000)
-        only_a_check = any(own != part and own[0] <= part[0] and part[1] <= own[1] for part in ages) or (
-            sexes and not heading.sex
-        )
-        if len(exact) == 1:
-            first = exact[0]
-        elif not only_a_check and (
-            twin := next((c for c in others if (c.values != first.values).any()), None)
-        ):
-            table.reading.fail(
-                f"columns {first.letter} ({first.title}) and {twin.letter} ({twin.title}) both hold the same "
-                f"people's {measure}. Remove one, or set columns or header_rows under "
-                f"{table.reading.section}."
-            )
-        kept[first] = found[first]
-    return kept
-
-
 def place_columns(
     table: Table, taken: Collection[Column], axes: Sequence[Column], *, needed: bool = True
 ) -> list[Column]:
@@ -308,7 +106,7 @@ def place_columns(
             column
             for column in free
             if is_place_heading(column.name)
-            and (column in texts or column is free[0] or vocabulary.CODE.search(squeeze(column.name)))
+            and (column in texts or column is free[0] or is_code_heading(column.name))
         ]
         varied = [column for column in texts if len(column.distinct) > 1]
         found = found or varied[:1] or [column for column in free[:1] if column.is_numeric] or texts[:1]
@@ -317,7 +115,7 @@ def place_columns(
             found
             and column not in found
             and len(column.distinct) > 1
-            and (column in texts or vocabulary.CODE.search(squeeze(column.name)))
+            and (column in texts or is_code_heading(column.name))
         ):
             describes = _count([*found, column], rows) == _count(found, rows)
             if describes or _count([*found, *axes, column], rows) > _count([*found, *axes], rows):
@@ -331,9 +129,8 @@ def choose_whole(table: Table, taken: Collection[Column]) -> str | None:
     Returns the letter of a column whose rows must be added up, because it has no total.
     """
     free = [column for column in table.columns if column not in taken]
-    places = [column for column in free if is_place_heading(column.name)] or [
-        c for c in free if not c.is_numeric
-    ][:1]
+    texts = [column for column in free if not column.is_numeric]
+    places = [column for column in free if is_place_heading(column.name)] or texts[:1]
     rows = len(table.rows)
     for column in free:
         if column in places or column.is_numeric or not 2 <= len(column.distinct) <= 12:
@@ -349,3 +146,9 @@ def choose_whole(table: Table, taken: Collection[Column]) -> str | None:
             table.reading.guess("where", f"{listing(column.distinct)} in {column.title} are added up")
             return column.letter
     return None
+
+
+def warn_of_unused(table: Table, used: list[Column]) -> None:
+    if unused := [column for column in table.columns if column not in used and column.distinct]:
+        names = (" ".join(column.name.split()) or f"column {column.letter}" for column in unused)
+        table.reading.warn(f"these columns are not used: {listing(names, 12)}.")

@@ -1,51 +1,49 @@
 """Reading people by region: the population, its history, control totals, or what a back-test is scored on."""
 
-import re
-
 import numpy as np
 import pandas as pd
 
-from spatialpop.ages import fold
-from spatialpop.inputs import columns as found
-from spatialpop.inputs import unpivot as cells
+from spatialpop.inputs.columns import (
+    check_names,
+    choose_whole,
+    label_columns,
+    place_columns,
+    warn_of_unused,
+)
 from spatialpop.inputs.gazetteer import Gazetteer
 from spatialpop.inputs.joins import Join
-from spatialpop.inputs.labels import TOTAL, Heading, years_in
-from spatialpop.inputs.layout import Column, Table
+from spatialpop.inputs.labels import TOTAL, Heading
 from spatialpop.inputs.margins import rounding, without_margins
+from spatialpop.inputs.measures import measure_columns
 from spatialpop.inputs.places import Place, find_places
 from spatialpop.inputs.reading import Reading
 from spatialpop.inputs.subtotals import find_subtotals
+from spatialpop.inputs.table import Table
+from spatialpop.inputs.titles import other_measure, stated_year
+from spatialpop.inputs.unpivot import BLANK, GIVEN, NIL, UNKNOWN, read_figures, unpivot
 from spatialpop.notes import listing
 from spatialpop.study.tables import CRUDE_RATES
 
 _AXES = ("year", "sex", "age")
-_OTHER_MEASURE = re.compile(
-    r"gdp|income|births|deaths|hectare|[亿万]元|生产总值|产值|收入|面积|产量|出生|死亡|출생|사망"
-)
-_ABOUT_THE_FILE = re.compile(
-    "download|export|print|generat|creat|made|updat|publish|下载|导出|发布|更新|制表"
-)
-_PEOPLE = re.compile("population|人口|인구")
 
 
 def read_counts(table: Table, join: Join | None, *, keep_totals: bool = False) -> pd.DataFrame:
     """Columns region and population, with year, sex and age where the table has them."""
     reading = table.reading
-    found.check_names(reading, ["region", "population", *_AXES])
+    check_names(reading, ["region", "population", *_AXES])
     if word := other_measure(table):
         reading.warn(f"the title speaks of '{word}', so these figures may not be a population.")
-    axes = found.label_columns(table, _AXES)
-    split = found.choose_whole(table, axes.values())
-    axes = found.label_columns(table, _AXES)  # the rows may be fewer now
-    measures = found.measure_columns(table, "population", axes)
+    axes = label_columns(table, _AXES)
+    split = choose_whole(table, axes.values())
+    axes = label_columns(table, _AXES)  # the rows may be fewer now
+    measures = measure_columns(table, "population", axes)
     halves = [column for column in table.columns if column.letter == split]
     crude = [column for column in table.columns if column.name in CRUDE_RATES and reading.role == "history"]
     taken = [*axes.values(), *measures, *halves, *crude]
-    where = found.place_columns(table, taken, [*axes.values(), *halves], needed=reading.role != "controls")
+    where = place_columns(table, taken, [*axes.values(), *halves], needed=reading.role != "controls")
     warn_of_unused(table, [*taken, *where])
 
-    long = cells.unpivot(table, "population", axes, measures, where)
+    long = unpivot(table, "population", axes, measures, where)
     ids, places = find_places(table, where, [*axes.values(), *halves])
     long["place"] = ids[long["at"]]
     if halves:
@@ -56,7 +54,7 @@ def read_counts(table: Table, join: Join | None, *, keep_totals: bool = False) -
         if reading.role == "population":
             _unmatch_lone_parents(places, join.gazetteer)
     totals = find_subtotals(places, long, join.gazetteer if join else None, reading)
-    valued = np.bincount(long["place"], long["gap"] == cells.GIVEN, len(places)) > 0
+    valued = np.bincount(long["place"], long["gap"] == GIVEN, len(places)) > 0
     if join is None or not (where or reading.role != "controls"):
         regions = np.array(
             [
@@ -80,7 +78,7 @@ def read_counts(table: Table, join: Join | None, *, keep_totals: bool = False) -
     long = _without_gaps(long[long["region"].notna()], places, len(measures) > 1, reading)
 
     for column in crude:
-        rates = cells.read_figures(table, column.name, {column: Heading()}, long["at"].to_numpy(), unit=1)
+        rates = read_figures(table, column.name, {column: Heading()}, long["at"].to_numpy(), unit=1)
         long[column.name] = rates[0][:, 0]
     # A study's population takes its year from start, which a guess must not contradict.
     if "year" not in long and (reading.role == "history" or join is None) and (year := stated_year(table)):
@@ -110,26 +108,6 @@ def read_counts(table: Table, join: Join | None, *, keep_totals: bool = False) -
     return frame if where or reading.role != "controls" else frame.drop(columns="region")
 
 
-def other_measure(table: Table) -> str | None:
-    """The word in a title that shows the figures to be something else."""
-    title = fold(" ".join(table.titles))
-    word = _OTHER_MEASURE.search(title)
-    return word[0] if word and not _PEOPLE.search(title) else None
-
-
-def stated_year(table: Table) -> int | None:
-    """The one year in the titles, or else in the file's name."""
-    lines = [line for line in table.titles if not _ABOUT_THE_FILE.search(line.lower())]
-    years = years_in(" ".join(lines)) or years_in(table.reading.path.stem)
-    return years.pop() if len(years) == 1 else None
-
-
-def warn_of_unused(table: Table, used: list[Column]) -> None:
-    if unused := [column for column in table.columns if column not in used and column.distinct]:
-        names = (" ".join(column.name.split()) or f"column {column.letter}" for column in unused)
-        table.reading.warn(f"these columns are not used: {listing(names, 12)}.")
-
-
 def _unmatch_lone_parents(places: list[Place], gazetteer: Gazetteer) -> None:
     """A parent with none of its regions in the table is no total: its people have no polygon."""
     listed = {place.region for place in places if place.region and place.region not in gazetteer.members}
@@ -144,7 +122,7 @@ def _unmatch_lone_parents(places: list[Place], gazetteer: Gazetteer) -> None:
 
 def _people(long: pd.DataFrame, places: int) -> np.ndarray:
     """Each place's people in the last year for which it has any."""
-    rows = long[long["gap"] == cells.GIVEN]
+    rows = long[long["gap"] == GIVEN]
     if "year" in rows:
         rows = rows[rows["year"] == rows.groupby("place")["year"].transform("max")]
     return np.bincount(rows["place"], rows["population"], places)
@@ -156,16 +134,16 @@ def _without_gaps(long: pd.DataFrame, places: list[Place], wide: bool, reading: 
     if not gap.any():
         return long
     keys = [key for key in ("place", "year") if key in long]
-    empty = (long.groupby(keys)["gap"].transform("min") > cells.GIVEN).to_numpy()
+    empty = (long.groupby(keys)["gap"].transform("min") > GIVEN).to_numpy()
     if "year" not in long or long["year"].nunique() == 1:
-        empty = empty & (long.groupby(keys)["gap"].transform("max") > cells.NIL).to_numpy()
-    refused = (gap == cells.UNKNOWN) & ~empty
+        empty = empty & (long.groupby(keys)["gap"].transform("max") > NIL).to_numpy()
+    refused = (gap == UNKNOWN) & ~empty
     if not wide:
-        refused |= (gap == cells.BLANK) & (~empty | (reading.role == "population"))
+        refused |= (gap == BLANK) & (~empty | (reading.role == "population"))
     if refused.any():
         reading.fault(
             long.index[refused],
-            f"population is {'blank' if gap[refused][0] == cells.BLANK else 'marked as not known'}. Write a "
+            f"population is {'blank' if gap[refused][0] == BLANK else 'marked as not known'}. Write a "
             "number "
             f"(0 for nobody), or give the mark one with labels under {reading.section}.",
         )
@@ -175,7 +153,7 @@ def _without_gaps(long: pd.DataFrame, places: list[Place], wide: bool, reading: 
             "there is no figure for "
             f"{listing(' in '.join([places[place].label, *map(str, year)]) for place, *year in cases)}."
         )
-    if (nobody := (gap > cells.GIVEN) & ~empty & ~refused).any():
+    if (nobody := (gap > GIVEN) & ~empty & ~refused).any():
         reading.warn(
             f"{nobody.sum():,} dashes or blank cells count as nobody, in row "
             f"{listing(long.index[nobody].unique())}."

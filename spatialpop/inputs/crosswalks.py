@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from spatialpop.inputs import numbers
-from spatialpop.inputs.columns import open_table
 from spatialpop.inputs.gazetteer import Gazetteer, plain_code
+from spatialpop.inputs.opening import open_table
 from spatialpop.inputs.reading import Reading
 from spatialpop.inputs.vocabulary import CROSSWALK, squeeze
 from spatialpop.notes import listing, suggestion

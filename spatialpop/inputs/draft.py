@@ -16,16 +16,17 @@ from spatialpop.errors import InputError
 from spatialpop.inputs import draft_regions, toml_text
 from spatialpop.inputs.attributes import meaning
 from spatialpop.inputs.boundaries import is_boundary_file
-from spatialpop.inputs.columns import label_columns, open_table
-from spatialpop.inputs.counts import other_measure, stated_year
+from spatialpop.inputs.columns import label_columns
 from spatialpop.inputs.joins import LEAVE_OUT
 from spatialpop.inputs.kinds import kind_of
 from spatialpop.inputs.labels import years_in
-from spatialpop.inputs.layout import Table
+from spatialpop.inputs.opening import open_table
 from spatialpop.inputs.reading import Reading
 from spatialpop.inputs.study_file import Loader
 from spatialpop.inputs.study_keys import TABLE_KEYS
+from spatialpop.inputs.table import Table
 from spatialpop.inputs.tidy import tidied, within_memory
+from spatialpop.inputs.titles import other_measure, stated_year
 from spatialpop.notes import Notes
 from spatialpop.study import Study
 from spatialpop.study.faults import Faults

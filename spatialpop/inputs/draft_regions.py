@@ -1,5 +1,6 @@
 """The [regions] section of a first study, worked out from the polygons and the table of people."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -9,9 +10,9 @@ import shapely
 
 from spatialpop.errors import InputError
 from spatialpop.inputs import china_boundaries, regions
-from spatialpop.inputs.boundaries import layer_names, read_features
+from spatialpop.inputs.boundaries import is_one_map, layer_names, read_features
 from spatialpop.inputs.labels import is_place_heading
-from spatialpop.inputs.layout import Table
+from spatialpop.inputs.table import Table
 from spatialpop.study import limits
 from spatialpop.study.faults import Faults
 
@@ -44,9 +45,8 @@ def builtin_regions(people: Table) -> dict[str, Any]:
 
 def own_regions(path: Path, people: Table, crs: str | None) -> tuple[dict[str, Any], str | None]:
     """The keys, and the country if the polygons show it."""
-    layers = (
-        [None] if path.suffix.lower() in (".kml", ".kmz") or len(names := layer_names(path)) == 1 else names
-    )
+    names = [] if is_one_map(path) else layer_names(path)
+    layers: Sequence[str | None] = names if len(names) > 1 else [None]
     labels, faults = regions.region_labels(people), Faults()
     choices = []
     for layer in layers:

@@ -6,35 +6,46 @@ import numpy as np
 import pandas as pd
 
 from spatialpop.ages import fold
-from spatialpop.inputs import columns as found
-from spatialpop.inputs import unpivot as cells
 from spatialpop.inputs import vocabulary
-from spatialpop.inputs.counts import warn_of_unused
+from spatialpop.inputs.columns import (
+    check_names,
+    label_columns,
+    warn_of_unused,
+)
 from spatialpop.inputs.joins import Join
-from spatialpop.inputs.labels import Heading, column_role, is_place_heading
-from spatialpop.inputs.layout import Column, Table
+from spatialpop.inputs.labels import (
+    Heading,
+    column_role,
+    is_code_heading,
+    is_place_heading,
+    is_total_label,
+    place_in_heading,
+)
 from spatialpop.inputs.margins import rounding, without_margins
+from spatialpop.inputs.measures import measure_columns
 from spatialpop.inputs.places import find_places
+from spatialpop.inputs.table import Column, Table
+from spatialpop.inputs.unpivot import BLANK, GIVEN, UNKNOWN, unpivot
 from spatialpop.notes import listing
 from spatialpop.study.geography import OUTSIDE
 
-ENDS = ("origin", "destination")
-_OTHER_END = dict(zip(ENDS, ENDS[::-1], strict=True))
+_ENDS = ("origin", "destination")
+_OTHER_END = dict(zip(_ENDS, _ENDS[::-1], strict=True))
 
 
 def read_flows(table: Table, join: Join | None) -> pd.DataFrame:
     """Columns origin, destination and migrants, with sex and age where the table has them."""
     reading = table.reading
-    found.check_names(reading, [*ENDS, "region", "migrants", "sex", "age"])
-    ends = found.label_columns(table, ENDS)
+    check_names(reading, [*_ENDS, "region", "migrants", "sex", "age"])
+    ends = label_columns(table, _ENDS)
     long, names = _listed(table, ends) if len(ends) == 2 else _matrix(table, ends)
-    long = without_margins(long, "migrants", ENDS, reading)
-    if (unknown := long["gap"] == cells.UNKNOWN).any():
+    long = without_margins(long, "migrants", _ENDS, reading)
+    if (unknown := long["gap"] == UNKNOWN).any():
         reading.warn(f"{unknown.sum():,} flows are marked as not known, and count as nobody.")
-    long = long[long["gap"] == cells.GIVEN]
+    long = long[long["gap"] == GIVEN]
 
     # Both ends are looked up as one column, so that a place is reported once.
-    codes, texts = pd.factorize(np.concatenate([names[end][long[end]] for end in ENDS]))
+    codes, texts = pd.factorize(np.concatenate([names[end][long[end]] for end in _ENDS]))
     both = Column("", ("region",), codes, np.asarray(texts, dtype=object))
     if not len(codes):
         reading.faults.raise_any()
@@ -50,7 +61,7 @@ def read_flows(table: Table, join: Join | None) -> pd.DataFrame:
         ):
             place.region = OUTSIDE
         place.left_out |= place.region is None and bool(vocabulary.WITHIN.match(fold(place.label)))
-    totals = np.array([place.region is None and cells.is_total_label(place.name) for place in places])
+    totals = np.array([place.region is None and is_total_label(place.name) for place in places])
     _check_totals(long, ids.reshape(2, -1), totals, table)
     if join:
         people = np.bincount(
@@ -65,15 +76,15 @@ def read_flows(table: Table, join: Join | None) -> pd.DataFrame:
     regions[totals | np.array([place.left_out for place in places])] = None
     away = (regions == OUTSIDE) & np.array([place.region != OUTSIDE for place in places])
     origin, destination = ids.reshape(2, -1)
-    keys = [*ENDS, *(axis for axis in ("sex", "age") if axis in long)]
+    keys = [*_ENDS, *(axis for axis in ("sex", "age") if axis in long)]
     frame = long.assign(origin=regions[origin], destination=regions[destination])[[*keys, "migrants"]]
-    kept = frame[list(ENDS)].notna().all(axis=1).to_numpy()
+    kept = frame[list(_ENDS)].notna().all(axis=1).to_numpy()
     frame = _merge_outside(frame[kept], keys) if away.any() else frame[kept]
-    return join.carried_over(frame, ENDS, "migrants") if join else frame
+    return join.carried_over(frame, _ENDS, "migrants") if join else frame
 
 
 def _merge_outside(frame: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
-    outside = frame[list(ENDS)] == OUTSIDE
+    outside = frame[list(_ENDS)] == OUTSIDE
     crossing = frame[outside.sum(axis=1) == 1]
     crossing = crossing.assign(migrants=crossing.groupby(keys)["migrants"].transform("sum")).drop_duplicates(
         keys
@@ -82,21 +93,21 @@ def _merge_outside(frame: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
 
 
 def _listed(table: Table, ends: dict[str, Column]) -> tuple[pd.DataFrame, dict[str, np.ndarray]]:
-    axes = found.label_columns(table, ("sex", "age"))
-    measures = found.measure_columns(table, "migrants", axes | ends)
+    axes = label_columns(table, ("sex", "age"))
+    measures = measure_columns(table, "migrants", axes | ends)
     if len({heading.year for heading in measures.values()}) > 1:
         table.reading.fail(
             f"there are flows of several years. Choose one with columns under {table.reading.section}."
         )
     warn_of_unused(table, [*axes.values(), *ends.values(), *measures])
-    long = cells.unpivot(table, "migrants", axes, measures, list(ends.values()))
-    totals = [column.map(cells.is_total_label, bool) | (column.values == "") for column in ends.values()]
+    long = unpivot(table, "migrants", axes, measures, list(ends.values()))
+    totals = [column.map(is_total_label, bool) | (column.values == "") for column in ends.values()]
     if (
         grand := (totals[0] & totals[1] & np.any([column.values != "" for column in ends.values()], axis=0))
     ).any():
         table.reading.guess("where", f"the total in row {listing(table.rows[grand])} is passed over")
         long = long[~grand[long["at"]]]
-    if len(measures) == 1 and (blank := long["gap"] == cells.BLANK).any():
+    if len(measures) == 1 and (blank := long["gap"] == BLANK).any():
         table.reading.fault(long.index[blank], "migrants is blank. Write a number, or remove the row.")
     for end, column in ends.items():
         long[end] = column.codes[long["at"]]
@@ -106,17 +117,17 @@ def _listed(table: Table, ends: dict[str, Column]) -> tuple[pd.DataFrame, dict[s
 def _matrix(table: Table, ends: dict[str, Column]) -> tuple[pd.DataFrame, dict[str, np.ndarray]]:
     reading = table.reading
     first, *rest = table.columns
-    if not ends and rest and len(first.distinct) == 1 and (end := column_role(first.distinct[0])) in ENDS:
+    if not ends and rest and len(first.distinct) == 1 and (end := column_role(first.distinct[0])) in _ENDS:
         ends, table.columns = {end: rest[0]}, rest  # one merged cell down the side says what the rows are
     side = next(iter(ends.values()), first)
     across = [column for column in table.columns if column is not side and column.parts and column.is_numeric]
-    across = [column for column in across if not vocabulary.CODE.search(vocabulary.squeeze(column.name))]
+    across = [column for column in across if not is_code_heading(column.name)]
     if len(across) < 2:
         reading.fail(
             "flows need the columns origin, destination and migrants, or else a matrix. "
             f"Name them so, or set columns under {reading.section}."
         )
-    down = next(iter(ends), None) or matrix_direction(side, across)
+    down = next(iter(ends), None) or _matrix_direction(side, across)
     if down is None:
         reading.fail(
             "nothing says whether the rows of this matrix are origins or destinations. Set "
@@ -125,14 +136,14 @@ def _matrix(table: Table, ends: dict[str, Column]) -> tuple[pd.DataFrame, dict[s
         )
     reading.guess("columns", f"this is a matrix whose rows are {down}s")
     warn_of_unused(table, [side, *across])
-    long = cells.unpivot(table, "migrants", {}, dict.fromkeys(across, Heading()), [side])
+    long = unpivot(table, "migrants", {}, dict.fromkeys(across, Heading()), [side])
     long[down] = side.codes[long["at"]]
     long[_OTHER_END[down]] = np.arange(len(long)) % len(across)
-    tops = [re.sub(r"(?i)^(from|to)[ _:]+", "", column.parts[-1]) for column in across]
+    tops = [place_in_heading(column.parts[-1]) for column in across]
     return long, {down: side.texts, _OTHER_END[down]: np.array(tops, dtype=object)}
 
 
-def matrix_direction(side: Column, across: list[Column]) -> str | None:
+def _matrix_direction(side: Column, across: list[Column]) -> str | None:
     """What the rows are, from the corner cell or from the heading over the columns."""
     # In "from \ to" the rows come first. A plain slash is written both ways round, so it says nothing.
     corner = re.split(r"[\\＼╲]", side.name)
@@ -144,7 +155,7 @@ def matrix_direction(side: Column, across: list[Column]) -> str | None:
         if not is_place_heading(column.name)
     ]
     said |= {_OTHER_END.get(column_role(text) or "") for text in over}
-    said &= set(ENDS)
+    said &= set(_ENDS)
     return said.pop() if len(said) == 1 else None
 
 

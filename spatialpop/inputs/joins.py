@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from spatialpop.inputs.gazetteer import Gazetteer
-from spatialpop.inputs.layout import Column
 from spatialpop.inputs.places import Place, match_places
 from spatialpop.inputs.reading import Reading
+from spatialpop.inputs.table import Column
 from spatialpop.notes import listing
 
 LEAVE_OUT = 'unmatched = "leave-out" under [regions]'

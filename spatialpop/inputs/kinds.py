@@ -5,13 +5,16 @@ from dataclasses import replace
 
 from spatialpop.ages import fold, parse_age
 from spatialpop.errors import InputError
-from spatialpop.inputs import columns as found
-from spatialpop.inputs.counts import other_measure
+from spatialpop.inputs.columns import (
+    label_columns,
+)
 from spatialpop.inputs.gazetteer import plain_code, stem
-from spatialpop.inputs.labels import column_role, is_place_heading, parse_heading
-from spatialpop.inputs.layout import Table
+from spatialpop.inputs.labels import column_role, is_place_heading, parse_heading, place_in_heading
+from spatialpop.inputs.measures import measure_columns
 from spatialpop.inputs.personal import lists_people
 from spatialpop.inputs.reading import Reading
+from spatialpop.inputs.table import Table
+from spatialpop.inputs.titles import other_measure
 from spatialpop.inputs.vocabulary import CROSSWALK, squeeze
 
 _RATES = {
@@ -39,9 +42,7 @@ def kind_of(table: Table) -> str:
     if other_measure(table):
         return "attributes"
     try:
-        measures = found.measure_columns(
-            table, "population", found.label_columns(table, ("year", "sex", "age"))
-        )
+        measures = measure_columns(table, "population", label_columns(table, ("year", "sex", "age")))
     except InputError:
         return "population" if "age" in roles or "population" in names else "attributes"
     if any(heading.rest for heading in measures.values()) and not roles & {"sex", "age"}:
@@ -58,15 +59,13 @@ def kind_of(table: Table) -> str:
 def _is_square(table: Table) -> bool:
     """Whether the places down the side come again across the top."""
     down = {plain_code(text) or stem(text) for text in table.columns[0].distinct}
-    across = [
-        re.sub(r"(?i)^(from|to)[ _:]+", "", column.parts[-1]) for column in table.columns[1:] if column.parts
-    ]
+    across = [place_in_heading(column.parts[-1]) for column in table.columns[1:] if column.parts]
     shared = len(down & {plain_code(text) or stem(text) for text in across})
     return shared >= 2 and 2 * shared > len(down) and 2 * shared > len(across)
 
 
 def _kind_of_rates(table: Table) -> str | None:
-    down = found.label_columns(table, ["age"]).get("age")
+    down = label_columns(table, ["age"]).get("age")
     headings = [parse_heading(column.parts, "rate") for column in table.columns if column.is_numeric]
     ages = [
         bounds[0]

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from spatialpop.ages import AGE_LABEL, age_label, fold, matched_ages, parse_age
-from spatialpop.inputs import vocabulary as words
+from spatialpop.inputs import vocabulary
 from spatialpop.inputs.vocabulary import squeeze
 
 TOTAL = "total"  # as a sex or an age
@@ -35,31 +35,49 @@ def _any_of(choices: str) -> re.Pattern[str]:
 
 _SEXES = {
     sex: _any_of("|".join(sorted(names, key=lambda name: (-len(name), name))))
-    for sex, names in words.VALUES["sex"].items()
+    for sex, names in vocabulary.VALUES["sex"].items()
 }
-_MEASURES = {measure: _any_of(choices) for measure, choices in words.MEASURES.items()}
+_MEASURES = {measure: _any_of(choices) for measure, choices in vocabulary.MEASURES.items()}
 _AXES = _any_of(
     "ages?|groups?|years?|sex|by|of|at|年龄组?|年齡|年齢|性[别別]|연령별?|单位|單位|単位|단위|unit"
 )
-_UNITS = {unit: re.compile(pattern) for unit, pattern in words.UNITS.items()}
+_UNITS = {unit: re.compile(pattern) for unit, pattern in vocabulary.UNITS.items()}
 
 
 def column_role(name: str) -> str | None:
     """The tidy column that a heading stands for, if it is one of labels."""
     word = squeeze(re.sub(r"\(.*?\)", "", fold(name)))
-    return next((role for role, names in words.COLUMNS.items() if word in names), None)
+    return next((role for role, names in vocabulary.COLUMNS.items() if word in names), None)
+
+
+def is_code_heading(name: str) -> bool:
+    return bool(vocabulary.CODE.search(squeeze(name)))
 
 
 def is_place_heading(name: str) -> bool:
-    word = squeeze(name)
-    return bool(words.CODE.search(word) or words.PLACE.search(word))
+    return is_code_heading(name) or bool(vocabulary.PLACE.search(squeeze(name)))
+
+
+def place_in_heading(text: str) -> str:
+    """The place over a column of a matrix, as in `to Otago`."""
+    return re.sub(r"(?i)^(from|to)[ _:]+", "", text)
+
+
+def is_total_label(text: str) -> bool:
+    """'Total', '全国', or a spreadsheet's subtotal such as 'North Total'."""
+    word = squeeze(text)
+    return (
+        word in vocabulary.WHOLES
+        or word.endswith(("合计", "小计", "总计", "汇总", "合計", "小計", "소계"))
+        or "total" in text.lower().replace(",", " ").split()
+    )
 
 
 def parse_choice(role: str, text: str) -> str | None:
     word = squeeze(text)
-    if word in (words.BOTH_SEXES if role == "sex" else words.TOTALS):
+    if word in (vocabulary.BOTH_SEXES if role == "sex" else vocabulary.TOTALS):
         return TOTAL
-    return next((value for value, names in words.VALUES[role].items() if word in names), None)
+    return next((value for value, names in vocabulary.VALUES[role].items() if word in names), None)
 
 
 def parse_year(text: str, heading: str = "") -> int | None:
@@ -85,10 +103,14 @@ def parse_age_label(text: str) -> str | None:
     if ages := parse_age(text):
         return age_label(*ages)
     word = squeeze(text)
-    if word in words.TOTALS:
+    if word in vocabulary.TOTALS:
         return TOTAL
     return (
-        NOT_STATED if words.NOT_STATED.search(word) else STATISTIC if words.STATISTIC.search(word) else None
+        NOT_STATED
+        if vocabulary.NOT_STATED.search(word)
+        else STATISTIC
+        if vocabulary.STATISTIC.search(word)
+        else None
     )
 
 
@@ -143,9 +165,9 @@ def parse_heading(parts: Sequence[str], measure: str = "population") -> Heading:
         if (found := AGE_LABEL.search(text)) and (bounds := matched_ages(found)):
             ages.add(age_label(*bounds))
             text = f"{text[: found.start()]} {text[found.end() :]}"
-        elif words.NOT_STATED.search(squeeze(text)):
+        elif vocabulary.NOT_STATED.search(squeeze(text)):
             ages.add(NOT_STATED)
-            text = words.NOT_STATED.sub("", squeeze(text)).replace("age", "")
+            text = vocabulary.NOT_STATED.sub("", squeeze(text)).replace("age", "")
         text, count = _MEASURES[measure].subn(" ", text)
         named |= bool(count or both)
         rest += re.sub(r"[^\w%]|_", "", _AXES.sub(" ", text))

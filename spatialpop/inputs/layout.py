@@ -1,10 +1,7 @@
 """Finding the table in a grid: its titles, its header, its body and its footnotes."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
-from functools import cached_property
 from itertools import pairwise
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -22,86 +19,11 @@ from spatialpop.inputs.labels import (
 )
 from spatialpop.inputs.numbers import is_no_value, is_number
 from spatialpop.inputs.reading import Reading
-from spatialpop.notes import listing, suggestion
+from spatialpop.inputs.table import Column, Table
+from spatialpop.notes import listing
 
 _BLANK, _TEXT, _NUMBER, _NO_VALUE = range(4)
 _HEAD_ROWS = 400  # the header is sought within these
-
-
-@dataclass(eq=False)
-class Column:
-    letter: str
-    parts: tuple[str, ...]  # its header cells, top to bottom
-    codes: np.ndarray  # for each row, a position in `texts`
-    texts: np.ndarray
-
-    @property
-    def name(self) -> str:
-        return " ".join(self.parts)
-
-    @property
-    def title(self) -> str:
-        return f"'{' '.join(self.name.split())}'" if self.parts else f"column {self.letter}"
-
-    @property
-    def values(self) -> np.ndarray:
-        return self.texts[self.codes]
-
-    @cached_property
-    def distinct(self) -> list[str]:
-        return [text for text in self.texts[pd.unique(self.codes)] if text]
-
-    @cached_property
-    def is_numeric(self) -> bool:
-        """Whether it is meant to hold numbers, though some cell may be mistyped."""
-        given = [text for text in self.distinct[:200] if not is_no_value(text)]
-        return 2 * sum(map(is_number, given)) >= len(given)
-
-    def map(self, parse: Callable[[str], Any], dtype: type = object) -> np.ndarray:
-        return np.array([parse(text) for text in self.texts], dtype=dtype)[self.codes]
-
-    def share(self, test: Callable[[str], object]) -> float:
-        """The share of its distinct texts that pass."""
-        return sum(bool(test(text)) for text in self.distinct[:200]) / max(len(self.distinct[:200]), 1)
-
-    def take(self, rows: np.ndarray) -> "Column":
-        return replace(self, codes=self.codes[rows])
-
-
-@dataclass
-class Table:
-    reading: Reading
-    columns: list[Column]
-    rows: np.ndarray  # the numbers that the user sees
-    titles: list[str]
-    footnotes: list[str]
-    separator: str | None
-
-    def keep(self, rows: np.ndarray) -> None:
-        self.rows = self.rows[rows]
-        self.columns = [column.take(rows) for column in self.columns]
-
-    def matching(self, name: str) -> list[Column]:
-        """The columns that the user means by a heading, a part of one, or a spreadsheet letter."""
-        word = vocabulary.squeeze(name)
-        return (
-            [column for column in self.columns if column.name == name]
-            or [column for column in self.columns if vocabulary.squeeze(column.name) == word]
-            or [column for column in self.columns if word in map(vocabulary.squeeze, column.parts)]
-            or [column for column in self.columns if column.letter == name]
-        )
-
-    def column(self, name: str, key: str) -> Column:
-        found, reading = self.matching(name), self.reading
-        if len(found) > 1:
-            letters = listing(column.letter for column in found)
-            reading.fail(
-                f"'{name}' heads columns {letters}. Give one letter in {key} under {reading.section}."
-            )
-        if not found:
-            hint = "" if reading.private else suggestion(name, [column.name for column in self.columns])
-            reading.fail(f"there is no column '{name}', which {key} under {reading.section} names. {hint}")
-        return found[0]
 
 
 def find_table(grid: Grid, reading: Reading) -> Table:
@@ -365,7 +287,7 @@ def _refuse_overflow(table: Table) -> None:
 
 def _read_sections(table: Table, line_above: str) -> None:
     """A row with one cell, such as 'Males' or '2010', labels the rows below it."""
-    filled = np.array([(column.texts != "")[column.codes] for column in table.columns])
+    filled = np.array([column.filled for column in table.columns])
     alone = np.flatnonzero(filled.sum(axis=0) == 1)
     if len(alone) in (0, len(table.rows)) or table.reading.private:
         return

@@ -3,7 +3,7 @@
 import re
 
 from spatialpop.inputs.labels import column_role, parse_choice, parse_heading
-from spatialpop.inputs.layout import Table
+from spatialpop.inputs.table import Table
 from spatialpop.inputs.vocabulary import squeeze
 
 _HEADING = re.compile(

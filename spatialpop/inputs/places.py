@@ -8,8 +8,6 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from spatialpop.inputs import vocabulary
-from spatialpop.inputs.columns import row_ids
 from spatialpop.inputs.gazetteer import (
     CODE,
     EXACT,
@@ -21,9 +19,10 @@ from spatialpop.inputs.gazetteer import (
     plain_name,
     stem,
 )
-from spatialpop.inputs.layout import Column, Table
+from spatialpop.inputs.labels import is_code_heading
 from spatialpop.inputs.numbers import is_no_value
 from spatialpop.inputs.reading import Reading
+from spatialpop.inputs.table import Column, Table, row_ids
 from spatialpop.inputs.vocabulary import squeeze
 from spatialpop.notes import listing
 from spatialpop.study.geography import check_region_count
@@ -69,9 +68,7 @@ def find_places(
     ]
 
     # The column that tells most places apart labels them, a code before a name.
-    codes = [
-        at for at, column in enumerate(columns) if digits[at] or vocabulary.CODE.search(squeeze(column.name))
-    ]
+    codes = [at for at, column in enumerate(columns) if digits[at] or is_code_heading(column.name)]
     names = [at for at in range(len(columns)) if at not in codes]
     sizes = [len(set(texts)) for texts in cells]
     code = max(codes, key=sizes.__getitem__, default=None)

@@ -3,14 +3,19 @@
 import numpy as np
 import pandas as pd
 
-from spatialpop.inputs import columns as found
-from spatialpop.inputs import unpivot as cells
-from spatialpop.inputs.counts import warn_of_unused
+from spatialpop.inputs.columns import (
+    check_names,
+    label_columns,
+    place_columns,
+    warn_of_unused,
+)
 from spatialpop.inputs.joins import Join
-from spatialpop.inputs.labels import TOTAL
-from spatialpop.inputs.layout import Table
+from spatialpop.inputs.labels import TOTAL, is_total_label
 from spatialpop.inputs.margins import without_margins
+from spatialpop.inputs.measures import measure_columns
 from spatialpop.inputs.places import find_places
+from spatialpop.inputs.table import Table
+from spatialpop.inputs.unpivot import NIL, unpivot
 from spatialpop.notes import listing
 
 
@@ -18,13 +23,13 @@ def read_rates(table: Table, join: Join | None) -> pd.DataFrame:
     """Columns age and rate, with the others that the table has. A blank region stands for all the rest."""
     reading = table.reading
     roles = ["year", "residence", "parity" if reading.role == "fertility" else "sex", "age"]
-    found.check_names(reading, ["region", "rate", *roles])
-    axes = found.label_columns(table, roles)
-    measures = found.measure_columns(table, "rate", axes)
+    check_names(reading, ["region", "rate", *roles])
+    axes = label_columns(table, roles)
+    measures = measure_columns(table, "rate", axes)
     taken = [*axes.values(), *measures]
-    where = found.place_columns(table, taken, list(axes.values()), needed=False)
+    where = place_columns(table, taken, list(axes.values()), needed=False)
     warn_of_unused(table, [*taken, *where])
-    long = cells.unpivot(table, "rate", axes, measures, where)
+    long = unpivot(table, "rate", axes, measures, where)
     if "age" not in long:
         reading.fail(f"no column holds ages. Name it 'age', or set columns under {reading.section}.")
     ids, places = find_places(table, where, None)
@@ -42,10 +47,7 @@ def read_rates(table: Table, join: Join | None) -> pd.DataFrame:
         if join:
             join.match(places, where, reading)
         whole = np.array(
-            [
-                place.region is None and (not place.label or cells.is_total_label(place.name))
-                for place in places
-            ]
+            [place.region is None and (not place.label or is_total_label(place.name)) for place in places]
         )
         regions = (
             join.regions(places, whole, None, reading)
@@ -55,11 +57,11 @@ def read_rates(table: Table, join: Join | None) -> pd.DataFrame:
         regions[whole] = ""
         long = long.assign(region=regions[long["place"]])
         long = long[long["region"].notna()]
-    if (unknown := long["gap"] > cells.NIL).any():
+    if (unknown := long["gap"] > NIL).any():
         reading.fault(
             long.index[unknown], "the rate is blank or not known. Write a number, or remove the row."
         )
-    if (nil := long["gap"] == cells.NIL).any():
+    if (nil := long["gap"] == NIL).any():
         reading.warn(
             f"{nil.sum():,} dashes count as a rate of 0, in row {listing(long.index[nil].unique())}."
         )

@@ -11,8 +11,8 @@ from spatialpop.errors import InputError
 from spatialpop.inputs import vocabulary
 from spatialpop.inputs.gazetteer import EXACT, Gazetteer, plain_code
 from spatialpop.inputs.joins import LEAVE_OUT
-from spatialpop.inputs.labels import column_role, is_place_heading
-from spatialpop.inputs.layout import Table
+from spatialpop.inputs.labels import column_role, is_code_heading, is_place_heading
+from spatialpop.inputs.table import Table
 from spatialpop.notes import Notes, listing, suggestion
 from spatialpop.study.checker import as_text, source_of
 from spatialpop.study.shapes import polygon_parts
@@ -111,9 +111,7 @@ def _is_code(column: pd.Series) -> bool:
 
 def _code_columns(texts: pd.DataFrame) -> list[str]:
     """Columns headed as codes. A bare 'id' often numbers the parts, not the regions."""
-    return [
-        name for name in texts if vocabulary.CODE.search(word := vocabulary.squeeze(name)) and word != "id"
-    ]
+    return [name for name in texts if is_code_heading(name) and vocabulary.squeeze(name) != "id"]
 
 
 def _code_beside(texts: pd.DataFrame, name: str | None) -> str | None:

@@ -6,12 +6,16 @@ import numpy as np
 import pandas as pd
 
 from spatialpop.ages import parse_age
-from spatialpop.inputs import columns as found
 from spatialpop.inputs import numbers, vocabulary
+from spatialpop.inputs.columns import (
+    check_names,
+    label_columns,
+    relabelled,
+)
 from spatialpop.inputs.joins import Join
 from spatialpop.inputs.labels import TOTAL, is_place_heading, parse_choice
-from spatialpop.inputs.layout import Column, Table
 from spatialpop.inputs.places import find_places
+from spatialpop.inputs.table import Column, Table
 
 _NEEDED = ("household", "sex", "age")
 _LABELS = 'labels = { sex = { 1 = "male", 2 = "female" } }'
@@ -23,8 +27,8 @@ _PERSONAL = re.compile(r"^id$|(?<!region)(?<!village)(?<!area)name$|person|natio
 def read_roster(table: Table, join: Join | None) -> pd.DataFrame:
     """One row a person, with households numbered from 1 in place of the roster's own ids."""
     reading = table.reading
-    found.check_names(reading, ["region", *_NEEDED, *_OPTIONAL])
-    columns = found.label_columns(table, (*_NEEDED, *_OPTIONAL))
+    check_names(reading, ["region", *_NEEDED, *_OPTIONAL])
+    columns = label_columns(table, (*_NEEDED, *_OPTIONAL))
     if missing := [role for role in _NEEDED if role not in columns]:
         example = ", ".join(f'{role} = "its heading"' for role in missing)
         reading.fail(
@@ -41,7 +45,7 @@ def read_roster(table: Table, join: Join | None) -> pd.DataFrame:
     else:
         regions = np.array([place.label for place in places], dtype=object)
 
-    columns = {role: found.relabelled(column, role, reading) for role, column in columns.items()}
+    columns = {role: relabelled(column, role, reading) for role, column in columns.items()}
     household = columns.pop("household")
     frame = pd.DataFrame(
         {

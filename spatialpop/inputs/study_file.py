@@ -11,14 +11,14 @@ import pandas as pd
 from spatialpop.errors import InputError
 from spatialpop.inputs import china_boundaries, regions
 from spatialpop.inputs.boundaries import read_features
-from spatialpop.inputs.columns import open_table
 from spatialpop.inputs.crosswalks import read_crosswalk
 from spatialpop.inputs.files import Files
 from spatialpop.inputs.gazetteer import Gazetteer
 from spatialpop.inputs.joins import LEAVE_OUT, Join
-from spatialpop.inputs.layout import Table
+from spatialpop.inputs.opening import open_table
 from spatialpop.inputs.reading import Read, Reading
 from spatialpop.inputs.study_keys import StudyFile, checked_keys, read_keys
+from spatialpop.inputs.table import Table
 from spatialpop.inputs.tidy import tidied, within_memory
 from spatialpop.notes import Notes, listing
 from spatialpop.study import Study, limits, tables

@@ -7,10 +7,10 @@ import pandas as pd
 
 from spatialpop.inputs import vocabulary
 from spatialpop.inputs.gazetteer import Gazetteer
+from spatialpop.inputs.labels import is_total_label
 from spatialpop.inputs.margins import rounding
 from spatialpop.inputs.places import Place
 from spatialpop.inputs.reading import Reading
-from spatialpop.inputs.unpivot import is_total_label
 from spatialpop.notes import listing
 
 _LARGE = 10_000  # a smaller or rounder figure may equal a sum by chance

@@ -6,17 +6,17 @@ from contextlib import contextmanager
 import pandas as pd
 
 from spatialpop.inputs.attributes import read_attributes
-from spatialpop.inputs.columns import open_table
 from spatialpop.inputs.counts import read_counts
 from spatialpop.inputs.flows import read_flows
 from spatialpop.inputs.joins import Join
-from spatialpop.inputs.layout import Table
+from spatialpop.inputs.opening import open_table
 from spatialpop.inputs.rates import read_rates
 from spatialpop.inputs.reading import Reading
 from spatialpop.inputs.rosters import read_roster
+from spatialpop.inputs.table import Table
 from spatialpop.study.checker import SOURCE
 
-COUNTS = ("population", "history", "controls", "observed")
+_COUNTS = ("population", "history", "controls", "observed")
 _READERS = {
     "fertility": read_rates,
     "mortality": read_rates,
@@ -46,7 +46,7 @@ def within_memory(reading: Reading) -> Iterator[None]:
 def tidied(table: Table, join: Join | None, *, keep_totals: bool = False) -> pd.DataFrame:
     role = table.reading.role
     frame = (
-        read_counts(table, join, keep_totals=keep_totals) if role in COUNTS else _READERS[role](table, join)
+        read_counts(table, join, keep_totals=keep_totals) if role in _COUNTS else _READERS[role](table, join)
     )
     frame.attrs[SOURCE] = str(table.reading.path)
     return frame

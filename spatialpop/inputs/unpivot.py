@@ -6,11 +6,10 @@ import numpy as np
 import pandas as pd
 
 from spatialpop.ages import parse_age
-from spatialpop.inputs import labels, numbers, vocabulary
+from spatialpop.inputs import labels, numbers
 from spatialpop.inputs.columns import relabelled
-from spatialpop.inputs.labels import STATISTIC, TOTAL, Heading
-from spatialpop.inputs.layout import Column, Table
-from spatialpop.inputs.vocabulary import squeeze
+from spatialpop.inputs.labels import STATISTIC, TOTAL, Heading, is_total_label
+from spatialpop.inputs.table import Column, Table
 from spatialpop.notes import listing
 
 # Why a cell has no figure.
@@ -34,7 +33,7 @@ def unpivot(
     totals = np.zeros(len(table.rows), dtype=bool)
     for column in places or list(axes.values())[:1]:
         totals |= column.map(is_total_label, bool)
-    filled = sum((column.texts != "")[column.codes].astype(np.int32) for column in table.columns)
+    filled = sum(column.filled.astype(np.int32) for column in table.columns)
     usable = np.asarray(filled) > 1
     if "age" in axes:  # an age alone is a row that lacks its figure
         usable |= axes["age"].map(lambda text: parse_age(text) is not None, bool)
@@ -64,16 +63,6 @@ def unpivot(
     return pd.DataFrame({name: pd.Series(values, index, values.dtype) for name, values in long.items()})
 
 
-def is_total_label(text: str) -> bool:
-    """'Total', '全国', or a spreadsheet's subtotal such as 'North Total'."""
-    word = squeeze(text)
-    return (
-        word in vocabulary.WHOLES
-        or word.endswith(("合计", "小计", "总计", "汇总", "合計", "小計", "소계"))
-        or "total" in text.lower().replace(",", " ").split()
-    )
-
-
 def _axis(table: Table, role: str, column: Column, totals: np.ndarray, usable: np.ndarray) -> np.ndarray:
     """Tidy labels; None where a row cannot be used."""
     reading = table.reading
@@ -97,7 +86,7 @@ def _axis(table: Table, role: str, column: Column, totals: np.ndarray, usable: n
             reading.guess("where", f"rows of {listing(means)} are passed over")
     else:
         values = column.map(lambda text: labels.parse_choice(role, text))
-    excused = totals & (column.texts == "")[column.codes]
+    excused = totals & ~column.filled
     if role != "year":
         values[excused] = TOTAL
     bad = pd.isna(values) & ~excused & usable

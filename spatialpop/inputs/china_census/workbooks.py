@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 
 from spatialpop.arithmetic import whole_numbers
-from spatialpop.inputs.columns import open_table
 from spatialpop.inputs.counts import read_counts
 from spatialpop.inputs.gazetteer import plain_code
-from spatialpop.inputs.layout import Column, Table
 from spatialpop.inputs.numbers import parse_number
+from spatialpop.inputs.opening import open_table
 from spatialpop.inputs.reading import Reading
+from spatialpop.inputs.table import Column, Table
 from spatialpop.inputs.vocabulary import squeeze
 from spatialpop.notes import listing
 
