@@ -3,20 +3,11 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from spatialpop.ages import FEMALE
 from spatialpop.baselines.arguments import by_sex_and_age, check_count, numbers, population
-from spatialpop.demography.vital import VitalRates, cohort_hazard
+from spatialpop.demography.vital import VitalRates, cohort_hazard, over_two_ages
 from spatialpop.errors import InputError
 
 _FEWEST_AGES = 3  # the newborn, one closed age and the open one
-
-
-def probabilities(fertility: np.ndarray, mortality: np.ndarray, sex_ratio_at_birth: float) -> VitalRates:
-    """Rates by age as the chances of a cohort, which spends half the year at each of two ages."""
-    death = -np.expm1(-cohort_hazard(mortality))
-    lived = np.append(0, (fertility[:-1] + fertility[1:]) / 2)
-    # Births come before deaths, and a woman who dies lives half the year.
-    return VitalRates(lived * (1 - death[FEMALE] / 2), death, 1 / (1 + sex_ratio_at_birth))
 
 
 class Leslie:
@@ -44,7 +35,7 @@ class Leslie:
         self._mortality = by_sex_and_age("mortality", deaths, ages)
         if not 0.8 <= sex_ratio_at_birth <= 1.5:
             raise InputError(f"sex_ratio_at_birth is {sex_ratio_at_birth}: give boys a girl, such as 1.05.")
-        self._sex_ratio = sex_ratio_at_birth
+        self._female_share = 1 / (1 + sex_ratio_at_birth)
         leaving = np.zeros(ages) if out_migration is None else out_migration
         self._staying = 1 - by_sex_and_age("out_migration", numbers("out_migration", leaving, 1), ages)
 
@@ -76,5 +67,6 @@ class Leslie:
 
     def _step(self, people: np.ndarray, fertility: ArrayLike = 1, mortality: ArrayLike = 1) -> np.ndarray:
         """A year on, with a factor on each of the rates."""
-        rates = probabilities(self._fertility * fertility, self._mortality * mortality, self._sex_ratio)
+        births, deaths = self._fertility * fertility, self._mortality * mortality
+        rates = VitalRates.of(over_two_ages(births), cohort_hazard(deaths), self._female_share)
         return rates.advance(people) * self._staying

@@ -47,7 +47,7 @@ def extrapolate(
 
 
 def region_trends(
-    kind: Kind, histories: Sequence[History | None], people: np.ndarray, years: range, seed: int = 0
+    kind: Kind, histories: Sequence[History | None], people: np.ndarray, years: range
 ) -> tuple[np.ndarray, list[str]]:
     """Totals [year, region], NaN where there is no forecast, and each region's note."""
     batches: dict[tuple[int, ...], list[History]] = defaultdict(list)
@@ -63,7 +63,7 @@ def region_trends(
             forecasts |= dict.fromkeys(batch, (none, f"No forecast: {reason}."))
             continue
         counts = np.array([[history.counts[year] for year in used] for history in batch], dtype=float)
-        logs = _log_growth(kind, dates, counts, np.array(years) - used[-1], seed)
+        logs = _log_growth(kind, dates, counts, np.array(years) - used[-1], seed=0)
         logs = logs - logs[:, :1]  # a parent's records may stop before the start
         runaway = (np.abs(np.diff(logs)) > FAST_RATE).any(axis=1)
         for history, factors, fast in zip(batch, np.exp(_bounded(logs)), runaway, strict=True):

@@ -37,9 +37,15 @@ def earlier_structures(study: Study, standard: np.ndarray) -> dict[int, np.ndarr
     return structures
 
 
-def cohort_rates(structures: dict[int, np.ndarray], vital: Callable[[int], VitalRates]) -> np.ndarray:
+def cohort_rates(
+    study: Study, base: np.ndarray, standard: np.ndarray, vital: Callable[[int], VitalRates]
+) -> np.ndarray | None:
     """The yearly net rates [region, sex, age] that carry each structure into the next; NaN without a pair."""
-    total, years = np.zeros((2, *next(iter(structures.values())).shape), np.float32)
+    structures = earlier_structures(study, standard)
+    if not structures:
+        return None
+    structures[study._years[0]] = base.astype(np.float32)
+    total, years = np.zeros((2, *base.shape), np.float32)
     for first, last in pairwise(sorted(structures)):
         rates = _between(
             structures[first], structures[last], [vital(year) for year in range(first + 1, last + 1)]

@@ -2,12 +2,11 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache
 
 import numpy as np
 import pandas as pd
 
-from spatialpop.calibration.cohorts import cohort_rates, earlier_structures
+from spatialpop.calibration.cohorts import cohort_rates
 from spatialpop.calibration.flow_fit import ZoneFlows
 from spatialpop.calibration.past import Past, past_migration
 from spatialpop.calibration.persistence import HALF_LIFE, persistence
@@ -21,8 +20,9 @@ from spatialpop.study import Study
 
 KINDS = ("leaving", "attraction")
 ASSUMED, FIXED, FLOWS, HISTORY = "assumed", "set in the study", "fitted to flows", "fitted to history"
-_DECAY = 1.5  # an assumption
-_DECAY_PRIOR_ERROR = 0.5
+# Assumptions.
+_DECAY, _DECAY_PRIOR_ERROR = 1.5, 0.5
+_LEAST_TURNOVER = 0.005
 
 
 @dataclass(frozen=True)
@@ -50,25 +50,16 @@ class Calibration:
         settings, geography = study.migration, study._geography
         fitting = settings.enabled and settings.calibrate
         flows = ZoneFlows.of(study.flows, geography) if fitting else None
-        vital = cache(vital)
-        past = (
-            past_migration(study._earlier_totals(), geography, base, study._years[0], vital)
-            if fitting
-            else None
-        )
+        past = None
+        if fitting:
+            past = past_migration(study._earlier_totals(), geography, base, study._years[0], vital)
 
         main = [name for name in effects.DEFAULTS["leaving"] if name in attributes]
         main = list(dict.fromkeys([*main, *settings.leaving, *settings.attraction]))
-        further = [
-            name for name in effects.PREDICTORS if name in attributes and name not in main and (flows or past)
-        ]
-        self._names = [*main, *further]
-        raw = np.column_stack(
-            [
-                np.ones(len(geography)),
-                *(effects.feature(attributes, name, self._people) for name in self._names),
-            ]
-        )
+        further = [name for name in effects.PREDICTORS if name in attributes and name not in main]
+        self._names = [*main, *further] if flows or past else main
+        columns = [effects.feature(attributes, name, self._people) for name in self._names]
+        raw = np.column_stack([np.ones(len(geography)), *columns])
         separation = _separation(raw, len(main))
         self._features = raw @ separation
         self.coefficients = {kind: {name: self._prior(kind, name) for name in self._names} for kind in KINDS}
@@ -84,12 +75,7 @@ class Calibration:
         # History shows a net flow across the edge of a part of a country even where no flow table does.
         self._opens = past is not None and not whole_country
         if past is not None:
-            structures = earlier_structures(study, standard)
-            by_cohort = (
-                cohort_rates(structures | {study._years[0]: base.astype(np.float32)}, vital)
-                if structures
-                else None
-            )
+            by_cohort = cohort_rates(study, base, standard, vital)
             fit = self._fit_history(past)
             lasting = persistence(past, fit, "in_migrant_share" in self._names, settings.half_life)
             # A region is never taken to be more extreme than any area that was observed.
@@ -146,7 +132,7 @@ class Calibration:
 
         What it adds to the flows' account is split evenly between the two.
         """
-        turnover = max(self._observed(Notes()).turnover(), 0.005)
+        turnover = max(self._observed(Notes()).turnover(), _LEAST_TURNOVER)
         prior = turnover * (self._vector("attraction") - self._vector("leaving"))
         fit = regress(
             past.shares @ self._features,

@@ -58,7 +58,7 @@ def past_migration(
     units: dict[str, int] = {}
     rows: list[tuple[np.ndarray, float, int, tuple[float, float, float]]] = []
     unit_of_region = np.full(len(geography), -1)
-    for region, lineage in enumerate(zip(geography.ids, *geography.parents.T.to_numpy(), strict=True)):
+    for region, lineage in enumerate(zip(geography.ids, *geography.parents.to_numpy().T, strict=True)):
         for zone in lineage:
             if zone in series and zone not in units:
                 members = geography.members(zone)

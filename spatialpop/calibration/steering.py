@@ -1,8 +1,8 @@
 """Bending the observed flows, year by year, until they give the net migration that the trend expects.
 
-Flows supply the pattern and the volume of movement. One number for each region, sex and age
-raises its appeal and lowers its leaving alike. The numbers are solved on
-the cohort-component expectation, which has no noise, and the agents are then driven with them.
+Flows supply the pattern and the volume of movement. One number for each region, sex and age raises its
+appeal and lowers its leaving alike. The numbers are solved on the cohort-component expectation, which has
+no noise, and the agents are then driven with them.
 """
 
 from collections.abc import Iterable
@@ -30,6 +30,11 @@ class Tilt:
     by_age: np.ndarray  # [region, sex, age]
     outer: np.ndarray  # [sex, age]: on the flows with outside alone
 
+    @classmethod
+    def none(cls, shape: tuple[int, ...]) -> "Tilt":
+        by_age = np.zeros(shape, np.float32)
+        return cls(by_age[:, :1, :1], by_age, by_age[0])
+
     def on(self, rates: MigrationRates) -> MigrationRates:
         by_age = self.by_age.astype(np.float32, copy=False)
         appeal = self.regional + np.clip(by_age, -_STRONGEST_APPEAL_BY_AGE, _STRONGEST_APPEAL_BY_AGE)
@@ -37,10 +42,8 @@ class Tilt:
         moving = rates.moving * stay
         emigrating, immigrants = rates.emigrating, rates.immigrants
         if rates.is_open:
-            emigrating, immigrants = (
-                emigrating * stay * np.exp(-self.outer),
-                immigrants / stay * np.exp(self.outer),
-            )
+            emigrating = emigrating * stay * np.exp(-self.outer)
+            immigrants = immigrants / stay * np.exp(self.outer)
         cap = MOST_LEAVING / np.maximum(moving + emigrating, MOST_LEAVING)
         appeal = rates.appeal * np.exp(appeal).reshape(len(stay), -1)
         return replace(
@@ -76,17 +79,13 @@ class Steering:
         stocks.go_home(self._rates.return_rate)
         wanted -= stocks.residents - people
 
-        tilt = self._tilts[-1] if self._tilts else self._level(people)
+        tilt = self._tilts[-1] if self._tilts else Tilt.none(people.shape)
         rounds = _LATER_ROUNDS if self._tilts else _FIRST_ROUNDS
         for _ in range(rounds):
             tilt = self._improved(tilt, stocks.free_to_move, wanted)
         tilt = replace(tilt, by_age=tilt.by_age.astype(np.float16))  # half the memory, and ample
         self._tilts.append(tilt)
         stocks.move(tilt.on(self._rates))
-
-    def _level(self, people: np.ndarray) -> Tilt:
-        by_age = np.zeros(people.shape, np.float32)
-        return Tilt(by_age[:, :1, :1], by_age, by_age[0])
 
     def _improved(self, tilt: Tilt, people: np.ndarray, wanted: np.ndarray) -> Tilt:
         """One Newton step: a tilt of x changes net migration by about x times the gross."""

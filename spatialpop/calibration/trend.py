@@ -74,16 +74,12 @@ def forecast_trend(
         return fit.intercept + features @ fit.coefficients + persistence.own_share * own[past.unit_of_region]
 
     known = past.unit_of_region >= 0
-    net_rate, span, weights = (
-        past.net_rate[past.unit_of_region[known]],
-        past.span[past.unit_of_region[known]],
-        people[known] + 1e-9,
-    )
+    unit, weights = past.unit_of_region[known], people[known] + 1e-9
+    net_rate, span = past.net_rate[unit], past.span[unit]
     regional = _balanced(forecast(fit) - np.average(net_rate, weights=weights), people)
     # The regions that grew weigh more now than they did, so their mean rate overstates that of the whole.
-    overall = -np.log(np.average(np.exp(-net_rate * span), weights=weights)) / np.average(
-        span, weights=weights
-    )
+    growth = -np.log(np.average(np.exp(-net_rate * span), weights=weights))
+    overall = growth / np.average(span, weights=weights)
     no_prior = np.zeros(features.shape[1])
     return Trend(
         regional=np.clip(regional, -_FASTEST, _FASTEST),
@@ -100,8 +96,8 @@ def forecast_trend(
 def _balanced(level: np.ndarray, people: np.ndarray) -> np.ndarray:
     """Rates that add up to nobody.
 
-    A robust fit leaves out the few regions that boom, so its losses exceed its gains.
-    The next booms cannot be named, but they come among the regions that gain: those take up the difference.
+    A robust fit leaves out the few regions that boom, so its losses exceed its gains. The next booms cannot
+    be named, but they come among the regions that gain: those take up the difference.
     """
     gains, losses = np.maximum(level, 0) @ people, np.maximum(-level, 0) @ people
     if losses > gains > 0:
@@ -115,10 +111,8 @@ def _error(past: Past, forecast: np.ndarray) -> np.ndarray:
     def variance(rates: np.ndarray) -> float:
         return float(np.quantile(np.abs(rates - np.median(rates)), 0.8) / Z80) ** 2
 
-    unforeseen, units = (
-        max(variance(past.net_rate) - variance(past.shares @ forecast), 0),
-        len(past.net_rate) - 1,
-    )
+    unforeseen = max(variance(past.net_rate) - variance(past.shares @ forecast), 0)
+    units = len(past.net_rate) - 1
     # The usual error weighs as much as two regions, and no history makes the future more than twice as sure.
     error = max(np.sqrt((units * unforeseen + 2 * USUAL_ERROR**2) / (units + 2)), USUAL_ERROR / 2)
     # Regions that are changing fast are the harder to foresee.

@@ -26,12 +26,10 @@ def known_country(country: str | None, source: str, notes: Notes) -> str:
         notes.default("study.country", "none, so built-in figures are the world's average")
         return WORLD
     if national_table("fertility", country.upper()).empty:
-        known = pd.read_parquet(GIS_DATA / "un" / "fertility.parquet", columns=["country"])[
-            "country"
-        ].unique()
+        known = pd.read_parquet(GIS_DATA / "un" / "fertility.parquet", columns=["country"])
         raise InputError(
             f"{source}: country is '{country}'. Write an ISO 3166 alpha-3 code, such as CHN. "
-            + suggestion(country.upper(), known)
+            + suggestion(country.upper(), known["country"].unique())
         )
     return country.upper()
 

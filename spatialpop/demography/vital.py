@@ -34,6 +34,14 @@ class VitalRates:
     death: np.ndarray  # [region, sex, age]
     female_share: float  # of births
 
+    @classmethod
+    def of(cls, fertility: np.ndarray, hazard: np.ndarray, female_share: float) -> "VitalRates":
+        """From fertility that has been through `over_two_ages`, and mortality through `cohort_hazard`."""
+        death = -np.expm1(-hazard)
+        # Births are drawn before deaths, and a woman who dies lives half the year.
+        birth = fertility * (1 - death[..., FEMALE, :] / 2)
+        return cls(np.minimum(birth, 1).astype(death.dtype), death, female_share)
+
     def advance(self, people: np.ndarray) -> np.ndarray:
         """People [..., region, sex, age] a year on, if nobody moves: the Leslie matrix, never built."""
         older = grow_older(people)
@@ -73,15 +81,11 @@ class Vitals:
         """For the year that ends at `year`, with a factor on each region's fertility and mortality."""
         level = (self.mortality_level * mortality).astype(np.float32)[:, None, None]
         hazard = cohort_hazard(self.mortality.at(year - 0.5, urban_share))
-        death = -np.expm1(-np.broadcast_to(hazard, (len(hazard), 2, AGES)) * level)
+        hazard = np.broadcast_to(hazard, (len(hazard), 2, AGES)) * level
         if self._lifespan_ends:
-            death[..., -1] = 1
-        rate = self.fertility.at(year - 0.5, urban_share)[:, 0]
-        lived = np.zeros_like(rate)
-        lived[:, 1:] = (rate[:, :-1] + rate[:, 1:]) / 2
-        # Births are drawn before deaths, and a woman who dies lives half the year.
-        birth = lived * (self.fertility_level * fertility)[:, None] * (1 - death[:, FEMALE] / 2)
-        return VitalRates(np.minimum(birth, 1).astype(np.float32), death, self.female_share)
+            hazard[..., -1] = np.inf
+        lived = over_two_ages(self.fertility.at(year - 0.5, urban_share)[:, 0])
+        return VitalRates.of(lived * (self.fertility_level * fertility)[:, None], hazard, self.female_share)
 
     def fertility_differentials(self, year: int) -> np.ndarray:
         """[urban, parity, age]: who among the women of an age gives birth."""
@@ -93,17 +97,21 @@ class Vitals:
     def mortality_differentials(self, year: int) -> np.ndarray:
         """[urban, sex, age]: who among the people of an age and sex dies."""
         weights = relative_rates(self.mortality, year - 0.5, 2)
-        return (
-            weights
-            if self.mortality.by_residence
-            else weights * np.array([_RURAL_MORTALITY, 1])[:, None, None]
-        )
+        if not self.mortality.by_residence:
+            weights = weights * np.array([_RURAL_MORTALITY, 1])[:, None, None]
+        return weights
+
+
+def over_two_ages(rates: np.ndarray) -> np.ndarray:
+    """Rates [..., age] as a cohort meets them: it spends half the year at each of two ages."""
+    lived = np.zeros_like(rates)
+    lived[..., 1:] = (rates[..., :-1] + rates[..., 1:]) / 2
+    return lived
 
 
 def cohort_hazard(rates: np.ndarray) -> np.ndarray:
-    """A cohort spends half the year at each of two ages. Infants die mostly in their first weeks."""
-    hazard = np.empty_like(rates)
-    hazard[..., 1:] = (rates[..., :-1] + rates[..., 1:]) / 2
+    """As `over_two_ages`, but infants die mostly in their first weeks."""
+    hazard = over_two_ages(rates)
     # Where age 0 has no rate of its own, there is no such excess to place.
     excess = np.maximum(rates[..., 0] - rates[..., 1], 0) * (_INFANT_DEATHS_IN_YEAR_OF_BIRTH - 0.5)
     hazard[..., 0] = rates[..., 0] / 2 + excess

@@ -1,4 +1,4 @@
-"""What holds in one year. The agents and the aggregate models read nothing else."""
+"""What holds for the agents in one year."""
 
 from dataclasses import dataclass
 

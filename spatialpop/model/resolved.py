@@ -32,7 +32,7 @@ from spatialpop.synthesis import roster
 from spatialpop.synthesis.makeup import region_makeup, sector_shares
 from spatialpop.synthesis.population import Synthesiser
 
-MOST_AGENTS = 10_000_000
+MOST_AGENTS = 10_000_000  # where the study sets no sample
 _FEW_AGENTS = 50
 _WHOLE_COUNTRY = 0.9  # of the UN's figure
 
@@ -80,10 +80,13 @@ class Model:
         cells = base.reshape(len(base), -1)
         return apportion(cells.sum(axis=1) // self.weight, cells, draws.each()[:, None]).reshape(base.shape)
 
+    def urban_share(self, year: int) -> np.ndarray:
+        return expit(logit(self.makeup.urban_share) + self.life.urbanisation * (year - self.years[0]))
+
     def vital_rates(self, year: int, scenario: Sequence[Change] = ()) -> VitalRates:
         changes = ChangesInForce(scenario, year, self.geography)
         return self.vitals.year(
-            year, self._urban_share(year), changes.setting("fertility"), changes.setting("mortality")
+            year, self.urban_share(year), changes.setting("fertility"), changes.setting("mortality")
         )
 
     def solve_migration(self) -> None:
@@ -127,7 +130,7 @@ class Model:
             life=self.life,
             birth_limits=replace(limits, children=changes.setting("children", limits.children)),
             retirement_age=self._retirement_age(changes),
-            urban_share=self._urban_share(year),
+            urban_share=self.urban_share(year),
             collective_share=safe_ratio(makeup.collective_population, self.people),
             sector_shares=sector_shares(*changes.sectors(makeup.sector_shares)),
             arable_factor=safe_ratio(
@@ -194,15 +197,10 @@ class Model:
             "density": self.people / self.geography.area_km2,
             "natural_increase": safe_ratio(after_a_year, self.people, empty=1.0) - 1,
         }
-        self.attributes = self.attributes.assign(
-            **{k: v for k, v in derived.items() if k not in self.attributes}
-        )
-
-    def _urban_share(self, year: int) -> np.ndarray:
-        return expit(logit(self.makeup.urban_share) + self.life.urbanisation * (year - self.years[0]))
+        lacking = {name: values for name, values in derived.items() if name not in self.attributes}
+        self.attributes = self.attributes.assign(**lacking)
 
     def _retirement_age(self, changes: ChangesInForce) -> np.ndarray:
         keys = "retirement_age_men", "retirement_age_women"
-        return np.column_stack([changes.setting(key, getattr(self.life, key)) for key in keys]).astype(
-            np.uint8
-        )
+        ages = [changes.setting(key, getattr(self.life, key)) for key in keys]
+        return np.column_stack(ages).astype(np.uint8)

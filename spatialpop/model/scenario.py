@@ -44,10 +44,7 @@ class ChangesInForce:
         return values
 
     def sectors(self, baseline: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The shares of agriculture and industry.
-
-        One that is set alone takes its workers evenly from the rest.
-        """
+        """The shares of agriculture and industry. One set alone takes its workers evenly from the rest."""
         before = baseline[:, :2].T
         given = np.array([self.attribute(name, np.full(self._regions, np.nan)) for name in _SECTORS])
         room = safe_ratio(1 - np.where(np.isnan(given), before, given), 1 - before, empty=1.0)

@@ -10,7 +10,6 @@ from hypothesis import strategies as st
 
 from spatialpop.baselines import fit_grey
 from spatialpop.baselines.grey.regions import forecast_regions
-from spatialpop.errors import InputError
 
 START = 2010
 
@@ -116,7 +115,7 @@ def test_a_parent_with_a_regions_id_does_not_take_its_rows():
     np.testing.assert_allclose(values[1], 900)
 
 
-@pytest.mark.parametrize("history", [{}, {"a": {2010: 100}}, {"a": {2000: np.nan}}])
+@pytest.mark.parametrize("history", [{}, {"a": {2010: 100}}])
 def test_no_history_gives_an_empty_row_and_the_reason(history):
     values, notes, table = forecast(history, {"a": 100}, county=["p"])
     assert values.shape == (1, 41)
@@ -159,18 +158,6 @@ def test_an_unbelievable_curve_is_faded_out(series, said):
 def test_poor_and_explosive_fits_are_noted():
     assert "fit is poor" in alone(*yearly([100, 140, 90, 150, 95, 130, 100]))[1]
     assert "outside the range" in alone(*yearly([1, 3, 9, 27, 81]))[1]
-
-
-def test_bad_input_is_named():
-    with pytest.raises(InputError, match="gives a -5 people in 2000"):
-        alone({2000: -5}, 10)
-    with pytest.raises(InputError, match="Region a has nan"):
-        alone({2000: 5}, np.nan)
-    with pytest.raises(InputError, match="before the start"):
-        alone({2000: 5}, 10, end=2009)
-    twice = pd.DataFrame({"region": "a", "year": 2000, "population": [5, 6]})
-    with pytest.raises(InputError, match="two different totals for 2000"):
-        forecast_regions(twice, pd.Series({"a": 7}), pd.DataFrame(index=["a"]), START, 2020)
 
 
 PEOPLE = st.integers(0, 10**7) | st.integers(900, 1100)

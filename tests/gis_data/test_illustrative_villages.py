@@ -89,7 +89,8 @@ def test_more_births_means_three_per_cent(sound, paper):
 
 def test_the_two_files_differ_only_in_their_rates(sound, paper):
     ours, theirs = (
-        tomllib.loads((VILLAGES / name).read_text()) for name in ("study.toml", "paper-rules.toml")
+        tomllib.loads((VILLAGES / name).read_text(encoding="utf-8"))
+        for name in ("study.toml", "paper-rules.toml")
     )
     assert all(ours[key] == theirs[key] for key in ("regions", "population", "migration"))
     assert list(ours["scenario"]) == list(theirs["scenario"])

@@ -31,14 +31,14 @@ class Growth:
     diagnostics: dict[str, np.ndarray]
 
 
-def forecast_growth(spaced: Spaced, horizon: int, max_order: float, seed: int) -> Growth:
+def forecast_growth(spaced: Spaced, horizon: int) -> Growth:
     """Chain FGM(1,1) and the Verhulst model over `horizon` years. The last points must be positive."""
     observed, points = spaced.values, spaced.values.shape[1]
     handover = points + math.ceil(SHORT_TERM / spaced.step)
     steps = points + math.ceil(horizon / spaced.step) + 1
     short_term = round((handover - points) * spaced.step)
 
-    model = fit_batch(observed, max_order=max_order, seed=seed)
+    model = fit_batch(observed)
     curve = model.curves(max(steps, handover))
     diagnostics = {"order": model.order, "a": model.a, "b": model.b}
     diagnostics |= diagnose(observed, curve[:, :points], model.a)
@@ -47,7 +47,7 @@ def forecast_growth(spaced: Spaced, horizon: int, max_order: float, seed: int) -
     with np.errstate(all="ignore"):
         if horizon > short_term:
             sound = (np.isfinite(curve[:, :handover]) & (curve[:, :handover] >= 0)).all(axis=1)
-            later = fit_batch(curve[sound, :handover], verhulst=True, max_order=max_order, seed=seed)
+            later = fit_batch(curve[sound, :handover], verhulst=True)
             later_order[sound], later_a[sound], later_b[sound] = later.order, later.a, later.b
             tail = later.curves(steps)[:, handover - 1 :]
             # Scaled to meet, or the Verhulst model's misfit would show as one year's sudden change.

@@ -6,8 +6,6 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from spatialpop.errors import InputError
-
 # A study may hold only part of a parent, such as two villages of a county, and their sum would then read
 # as a collapse. Assumption: a true parent loses at most this much a year, and this much in all.
 PARENT_LOSS_PER_YEAR = 0.05
@@ -60,15 +58,10 @@ def choose_histories(
 
 def _read_rows(history: pd.DataFrame, start: int) -> dict[str, Counts]:
     rows: dict[str, Counts] = {}
-    if history.empty:
-        return rows
-    known = history[history["population"].notna() & (history["year"] <= start)]
+    known = history[history["year"] <= start]
     columns = (known[name].tolist() for name in ("region", "year", "population"))
     for region, year, people in zip(*columns, strict=True):
-        if not 0 <= people < np.inf:
-            raise InputError(f"The history gives {region} {people:g} people in {year}: correct that row.")
-        if rows.setdefault(str(region), {}).setdefault(int(year), people) != people:
-            raise InputError(f"The history gives {region} two different totals for {year}: keep one.")
+        rows.setdefault(str(region), {})[int(year)] = people
     return rows
 
 

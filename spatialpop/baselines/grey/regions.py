@@ -8,12 +8,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from spatialpop.baselines.grey.batch import MAX_ORDER
 from spatialpop.baselines.grey.diagnostics import GRADE_LIMITS
 from spatialpop.baselines.grey.growth import FAST_RATE, Growth, forecast_growth
 from spatialpop.baselines.grey.histories import History, choose_histories
 from spatialpop.baselines.grey.spacing import Spaced, space_evenly
-from spatialpop.errors import InputError
 
 COLUMNS = {
     "source": "string",
@@ -44,14 +42,7 @@ class _Forecast:
 
 
 def forecast_regions(
-    history: pd.DataFrame,
-    base: pd.Series,
-    parents: pd.DataFrame,
-    start: int,
-    end: int,
-    *,
-    max_order: float = MAX_ORDER,
-    seed: int = 0,
+    history: pd.DataFrame, base: pd.Series, parents: pd.DataFrame, start: int, end: int
 ) -> tuple[np.ndarray, list[str], pd.DataFrame]:
     """Forecast each region's total from its own history, or else from its nearest parent's growth.
 
@@ -65,16 +56,10 @@ def forecast_regions(
         for each region; and the fits' diagnostics, a row for each region. Those describe the series that
         was fitted, which is `source`'s. Where it is `interpolated` they flatter, as the points are smooth.
     """
-    if end < start:
-        raise InputError(f"The end year {end} is before the start year {start}: choose a later one.")
     population = base.to_numpy(dtype=float)
-    if len(bad := np.flatnonzero(~np.isfinite(population) | (population < 0))):
-        raise InputError(
-            f"Region {base.index[bad[0]]} has {population[bad[0]]:g} people in {start}: give zero or more."
-        )
     histories = choose_histories(history, base, parents, start)
     needed = dict.fromkeys(h for h, people in zip(histories, population, strict=True) if h and people > 0)
-    forecasts = dict(_forecast_histories(needed, start, end, max_order, seed))
+    forecasts = dict(_forecast_histories(needed, start, end))
 
     values = np.full((len(base), end - start + 1), np.nan)
     notes: list[str] = []
@@ -99,7 +84,7 @@ def forecast_regions(
 
 
 def _forecast_histories(
-    histories: Iterable[History], start: int, end: int, max_order: float, seed: int
+    histories: Iterable[History], start: int, end: int
 ) -> Iterator[tuple[History, _Forecast]]:
     """Histories that share their years are fitted as one batch."""
     batches: dict[tuple[int, ...], list[History]] = defaultdict(list)
@@ -109,7 +94,7 @@ def _forecast_histories(
         counts = np.array([[history.counts[year] for year in years] for history in batch], dtype=float)
         spaced = space_evenly(np.array(years), counts)
         latest = years[-1]  # before the start only for a parent whose records stop early
-        growth = forecast_growth(spaced, end - latest, max_order, seed)
+        growth = forecast_growth(spaced, end - latest)
         factors = growth.factors[:, start - latest :] / growth.factors[:, start - latest, None]
         method = describe_method(spaced, growth, end)
         for row, history in enumerate(batch):

@@ -5,7 +5,6 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from spatialpop.baselines.grey.batch import MAX_ORDER
 from spatialpop.baselines.grey.growth import forecast_growth
 from spatialpop.baselines.grey.regions import cautions, describe_method
 from spatialpop.baselines.grey.spacing import space_evenly
@@ -14,7 +13,7 @@ COLUMNS = ["year", "region", "series", "value", "note"]
 SHARES = ("share_0_14", "share_15_64", "share_65_plus")
 
 
-def forecast_series(observed: pd.DataFrame, years: range, seed: int = 0) -> pd.DataFrame:
+def forecast_series(observed: pd.DataFrame, years: range) -> pd.DataFrame:
     """Each series of `observed` (region, series, year, value; none after the start) in each of `years`."""
     if observed.empty:
         return pd.DataFrame(columns=COLUMNS)
@@ -24,7 +23,7 @@ def forecast_series(observed: pd.DataFrame, years: range, seed: int = 0) -> pd.D
     patterns, which = np.unique(wide.notna().to_numpy(), axis=0, return_inverse=True)
     for number, known in enumerate(patterns):
         rows = np.flatnonzero(which.ravel() == number)
-        batch = _forecast(wide.columns.to_numpy(int)[known], wide.to_numpy()[rows][:, known], years, seed)
+        batch = _forecast(wide.columns.to_numpy(int)[known], wide.to_numpy()[rows][:, known], years)
         for row, (path, note) in zip(rows, batch, strict=True):
             values[row], notes[row] = path, note
 
@@ -37,16 +36,14 @@ def forecast_series(observed: pd.DataFrame, years: range, seed: int = 0) -> pd.D
     return table.assign(year=np.repeat(years, len(wide)), value=values.T.ravel().round(6))[COLUMNS]
 
 
-def _forecast(
-    dates: np.ndarray, values: np.ndarray, years: range, seed: int
-) -> Iterator[tuple[np.ndarray, str]]:
+def _forecast(dates: np.ndarray, values: np.ndarray, years: range) -> Iterator[tuple[np.ndarray, str]]:
     latest = int(dates[-1])
     if len(dates) < 2:
         yield from [(np.full(len(years), np.nan), f"No forecast: only {latest} is given.")] * len(values)
         return
     positive = values[:, -1] > 0
     spaced = space_evenly(dates, values[positive])
-    growth = forecast_growth(spaced, years[-1] - latest, MAX_ORDER, seed)
+    growth = forecast_growth(spaced, years[-1] - latest)
     method = describe_method(spaced, growth, years[-1])
     for last, row in zip(values[:, -1], positive.cumsum() - 1, strict=True):
         if last > 0:

@@ -13,95 +13,73 @@ from spatialpop.baselines.regional.projection import Projection
 from spatialpop.demography.vital import cohort_hazard
 from spatialpop.migration.profiles import AGE_PROFILE
 from spatialpop.migration.rates import MigrationRates
-from spatialpop.model import Conditions, Model
+from spatialpop.model import Model
 from spatialpop.study.settings import Change
 
 _MORTALITY_YEARS = 40  # an assumption: the past that says something about the coming decline
 
 
-class _Closed:
-    name, note = "leslie", "closed to migration"
+def leslie_projections(model: Model, scenario: Sequence[Change]) -> list[Projection]:
+    factors, source = _forecast_mortality(model)
+    assumed = "" if "urban_share" in model.attributes else " at an assumed share"
+    variants = (
+        ("leslie", "closed to migration", _closed),
+        ("leslie_improved", f"rural and urban{assumed}; {source}", partial(_improved, factors=factors)),
+        ("leslie_out_migration", "people leave, and nobody arrives or returns", _leaving),
+    )
+    projections = []
+    for name, note, path in variants:
+        cells = partial(path, model, scenario)
+        totals = np.array([people.sum(axis=(1, 2)) for people in cells()])
+        projections.append(Projection(name, totals, [note] * len(model.people), cells))
+    return projections
 
-    def __init__(self, model: Model) -> None:
-        self.model = model
 
-    def start(self) -> np.ndarray:
-        """People [residence, region, sex, age]."""
-        return self.model.base[None].astype(float)
-
-    def step(self, people: np.ndarray, conditions: Conditions) -> np.ndarray:
-        return conditions.vital.advance(people)
+def _closed(model: Model, scenario: Sequence[Change]) -> Iterator[np.ndarray]:
+    people = model.base.astype(float)
+    yield people
+    for year in model.years[1:]:
+        people = model.vital_rates(year, scenario).advance(people)
+        yield people
 
 
-class _Leaving(_Closed):
+def _leaving(model: Model, scenario: Sequence[Change]) -> Iterator[np.ndarray]:
     """As in Huang et al. (2025)."""
+    people = model.base.astype(float)
+    yield people
+    for year in model.years[1:]:
+        rates = model.migration_rates(year, scenario)
+        people = model.vital_rates(year, scenario).advance(people) * (1 - rates.moving - rates.emigrating)
+        yield people
 
-    name, note = "leslie_out_migration", "people leave, and nobody arrives or returns"
 
-    def step(self, people: np.ndarray, conditions: Conditions) -> np.ndarray:
-        migration = conditions.migration
-        return super().step(people, conditions) * (1 - migration.moving - migration.emigrating)
-
-
-class _Improved(_Closed):
-    """As in Ma et al. (2021), with the two residences that a study knows: rural and urban."""
-
-    name = "leslie_improved"
-
-    def __init__(self, model: Model) -> None:
-        super().__init__(model)
-        self._curve: np.ndarray | None = None
-        self._mortality, source = _forecast_mortality(model)
-        assumed = "" if "urban_share" in model.attributes else " at an assumed share"
-        self.note = f"rural and urban{assumed}; {source}"
-
-    def start(self) -> np.ndarray:
-        return _split(self.model.makeup.urban_share)[..., None, None] * self.model.base
-
-    def step(self, people: np.ndarray, conditions: Conditions) -> np.ndarray:
+def _improved(model: Model, scenario: Sequence[Change], factors: np.ndarray) -> Iterator[np.ndarray]:
+    """As in Ma et al. (2021), by rural and urban. `factors` are those on each year's mortality."""
+    people = _split(model.makeup.urban_share)[..., None, None] * model.base
+    yield people.sum(axis=0)
+    curve = None
+    for year, factor in zip(model.years[1:], factors[1:], strict=True):
         # The study's rates are those of a population with its urban share at every age.
-        shares, vital = _split(conditions.urban_share), conditions.vital
-        fertility = _against_mean(conditions.fertility_differentials.mean(axis=1), shares)
-        mortality = _against_mean(conditions.mortality_differentials, shares)
-        mortality *= self._mortality[conditions.year - self.model.years[0]]
+        shares, vital = _split(model.urban_share(year)), model.vital_rates(year, scenario)
+        fertility = _against_mean(model.vitals.fertility_differentials(year).mean(axis=1), shares)
+        mortality = _against_mean(model.vitals.mortality_differentials(year), shares)
+        mortality *= factor
         death = 1 - (1 - vital.death) ** mortality
         people = replace(vital, fertility=vital.fertility * fertility, death=death).advance(people)
-
-        # The curve gives the ages of those who move to town, and the study's urbanisation their number.
-        if self._curve is None:
-            self._curve = _migration_curve(self.model.base, conditions.migration)
-        rural, urban = people.sum(axis=(2, 3))
-        wanted = np.maximum(rural - shares[0] * (rural + urban), 0)
-        level = safe_ratio(wanted, people[0].sum(axis=1) @ self._curve)
-        movers = people[0] * np.minimum(np.outer(level, self._curve), 1)[:, None]
-        people[0] -= movers
-        people[1] += movers
-        return people
+        if curve is None:
+            curve = _migration_curve(model.base, model.migration_rates(year, scenario))
+        _move_to_town(people, shares[0], curve)
+        yield people.sum(axis=0)
 
 
-def leslie_projections(model: Model, scenario: Sequence[Change]) -> list[Projection]:
-    """All three advance together, so that a year's conditions are worked out once and never kept."""
-    variants = [_Closed(model), _Improved(model), _Leaving(model)]
-    totals = np.array(
-        [[people.sum(axis=(0, 2, 3)) for people in year] for year in _advance(variants, model, scenario)]
-    )
-    return [
-        Projection(one.name, totals[:, at], [one.note] * len(model.people), partial(_cells, one, scenario))
-        for at, one in enumerate(variants)
-    ]
-
-
-def _advance(variants: list[_Closed], model: Model, scenario: Sequence[Change]) -> Iterator[list[np.ndarray]]:
-    states = [variant.start() for variant in variants]
-    yield states
-    for year in model.years[1:]:
-        conditions = model.conditions(year, scenario)
-        states = [variant.step(people, conditions) for variant, people in zip(variants, states, strict=True)]
-        yield states
-
-
-def _cells(variant: _Closed, scenario: Sequence[Change]) -> Iterator[np.ndarray]:
-    return (people.sum(axis=0) for (people,) in _advance([variant], variant.model, scenario))
+def _move_to_town(people: np.ndarray, rural_share: np.ndarray, curve: np.ndarray) -> None:
+    """In place. The curve gives the movers' ages, and the rural share that is to remain their number."""
+    rural, urban = people.sum(axis=(2, 3))
+    wanted = np.maximum(rural - rural_share * (rural + urban), 0)
+    level = safe_ratio(wanted, people[0].sum(axis=1) @ curve)
+    movers = people[0] * np.minimum(np.outer(level, curve), 1)[:, None]
+    people[0] -= movers
+    people[1] += movers
 
 
 def _migration_curve(people: np.ndarray, rates: MigrationRates) -> np.ndarray:
