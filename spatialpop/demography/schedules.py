@@ -55,7 +55,11 @@ def _zones(table: Checker, geography: Geography) -> tuple[np.ndarray, pd.Index]:
     zones = pd.Index(table.frame["region"].unique())
     members = [geography.members(zone) if zone else np.arange(len(geography)) for zone in zones]
     zone_of_region = np.full(len(geography), -1)
-    for at in sorted(range(len(zones)), key=lambda at: (-len(members[at]), zones[at])):
+    # Of areas with the same regions, such as a county and a prefecture that has no other, the lower stands.
+    levels = [geography.ids, *geography.parents.to_numpy().T]
+    level = {zone: at for at, ids in reversed(list(enumerate(levels))) for zone in ids}
+    level[""] = len(levels)
+    for at in sorted(range(len(zones)), key=lambda at: (-len(members[at]), -level[zones[at]])):
         zone_of_region[members[at]] = at
     if (zone_of_region < 0).any():
         table.fail(

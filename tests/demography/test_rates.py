@@ -47,6 +47,14 @@ def test_a_region_takes_its_own_rates_before_its_parents_before_the_general_ones
     )
 
 
+def test_a_region_takes_its_own_rates_before_those_of_a_parent_that_has_no_other():
+    fertility = table(
+        ("", "20-29", 0.1), ("04", "20-29", 0.3), ("P2", "20-29", 0.2), columns="region age rate"
+    )
+    found = rates(totals=[1000] * 4, fertility=fertility, mortality=NO_DEATHS)
+    assert found.fertility.sum(axis=1) == pytest.approx([1, 1, 1, 3])
+
+
 def test_rates_by_parity_apply_to_the_women_who_have_that_many():
     fertility = table((0, "20-29", 0.2), (1, "20-29", 0.0), columns="parity age rate")
     assert rates(fertility=fertility, mortality=NO_DEATHS).fertility[0].sum() == pytest.approx(1 - 0.8**10)
