@@ -2,12 +2,15 @@
 
 from dataclasses import replace
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
 from spatialpop.cli.display import progress_bars, summarise
 from spatialpop.cli.options import Flags, StudyFile, with_flags
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 _REPLICATES = 100
 
@@ -28,7 +31,9 @@ def backtest(
     from spatialpop.evaluation.backtest_files import write_backtest
     from spatialpop.inputs.study_file import read_observed
 
-    job = Job(study, replace(flags, replicates=flags.replicates or _REPLICATES), study.stem)
+    if flags.replicates is None:
+        flags = replace(flags, replicates=_REPLICATES)
+    job = Job(study, flags, study.stem)
     rows = scored_rows(job.model, read_observed(observed, job.model.study), where)
     with progress_bars() as progress:
         results = job.run(progress)
@@ -41,20 +46,15 @@ def backtest(
         language = None if flags.tables_only else job.choices.language
         job.save(results, progress, lambda draft: write_backtest(results, tables, draft, language))
     summarise(results, job.folder)
+    _show(scores.summary, job.folder / "backtest.csv")
 
-    year = scores.summary["year"].max()
-    last = scores.summary[scores.summary["year"] == year].set_index(["measure", "model"])
-    print(
-        f"Median error in {year}, per cent, over {last['regions'].max():,} regions "
-        f"({job.folder / 'backtest.csv'}):"
-    )
-    errors = (
-        last["medape"]
-        .unstack("measure")
-        .sort_values("total")
-        .iloc[:, ::-1]
-        .rename_axis(index=None, columns=None)
-    )
+
+def _show(summary: "pd.DataFrame", path: Path) -> None:
+    year = summary["year"].max()
+    last = summary[summary["year"] == year]
+    print(f"Median error in {year}, per cent, over {last['regions'].max():,} regions ({path}):")
+    errors = last.pivot(index="model", columns="measure", values="medape").sort_values("total")
+    errors = errors.iloc[:, ::-1].rename_axis(index=None, columns=None)
     print(errors.to_string(na_rep="", float_format="{:.2f}".format))
     coverage = last["coverage80"].dropna()
     if len(coverage):

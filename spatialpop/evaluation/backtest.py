@@ -32,28 +32,37 @@ class Scores:
 
 
 def scored_rows(model: Model, observed: pd.DataFrame, where: str | None) -> pd.DataFrame:
-    """The observed rows that can be scored, in five-year ages to 85+ if they are finer than that."""
+    """The observed rows that can be scored, in five-year ages to 85+ wherever they are finer than that."""
     source, years, ids = source_of(observed, "observed"), model.years, model.geography.ids
+    chosen = _chosen(model, where)
     if "year" not in observed:
         model.notes.warn(f"{source} has no year, so it is taken to be of {years[-1]}.")
         observed = observed.assign(year=years[-1])
-    rows = observed[observed["year"].isin(years[1:]) & observed["region"].isin(ids[_chosen(model, where)])]
-    if rows.empty:
+    rows = observed[observed["year"].isin(years[1:]) & observed["region"].isin(ids[chosen])]
+    if not rows["population"].any():
         raise InputError(
-            f"{source}: no row is of a scored region in {years[0] + 1}-{years[-1]}. Its years are "
-            f"{listing(np.unique(observed['year']), 12)}; set --end to reach them."
+            f"{source}: no row with people is of a scored region in {years[0] + 1}-{years[-1]}. "
+            f"Its years are {listing(np.unique(observed['year']), 12)}; set --end to reach them."
         )
     if later := sorted(set(observed["year"][observed["year"] > years[-1]])):
         model.notes.warn(f"{source}: {listing(later)} lie after the end, and are not scored.")
     rows = rows.assign(at=ids.get_indexer(rows["region"]))
     if "age" not in rows:
         return rows
+    cells = pd.concat([_in_five_years(of_year) for _, of_year in rows.groupby("year")])
+    keys = [key for key in ("year", "at", "sex", "first", "last") if key in cells]
+    return cells.groupby(keys, as_index=False)["population"].sum()
+
+
+def _in_five_years(rows: pd.DataFrame) -> pd.DataFrame:
+    """With `first` and `last` ages: those of the row's five-year cell, unless some row crosses its ends."""
     first, last = age_bounds(rows["age"])
-    if ((first // 5 == last // 5) | (first >= _OLDEST_CELL)).all():
-        first = np.minimum(first // 5 * 5, _OLDEST_CELL)
-        last = np.where(first == _OLDEST_CELL, OPEN, first + 4)
-    keys = [key for key in ("year", "at", "sex", "first", "last") if key in rows or key in ("first", "last")]
-    return rows.assign(first=first, last=last).groupby(keys, as_index=False)["population"].sum()
+    edges = np.arange(0, _OLDEST_CELL + 1, 5)
+    crossed = [edge for edge in edges if ((first < edge) & (last >= edge)).any()]
+    low = np.minimum(first // 5 * 5, _OLDEST_CELL)
+    high = np.where(low == _OLDEST_CELL, OPEN, low + 4)
+    kept = np.isin(low, crossed) | np.isin(high + 1, crossed)
+    return rows.assign(first=np.where(kept, first, low), last=np.where(kept, last, high))
 
 
 def score(model: Model, results: Results, rows: pd.DataFrame) -> Scores:
@@ -110,7 +119,12 @@ def _chosen(model: Model, where: str | None) -> np.ndarray:
         raise InputError(
             f"--where: the column '{where}' holds {listing(odd)}. Name one of true and false, or 1 and 0."
         )
-    return values.isin(_TRUE).to_numpy()
+    chosen = values.isin(_TRUE).to_numpy()
+    if not chosen.any():
+        raise InputError(
+            f"--where: the column '{where}' is true for no region. Name another, or leave it out."
+        )
+    return chosen
 
 
 def _in_cells(cells: pd.DataFrame, years: range, projected: Iterable[np.ndarray]) -> np.ndarray:

@@ -2,6 +2,9 @@ import pandas as pd
 import pytest
 
 import spatialpop as sp
+from spatialpop.ages import OPEN
+from spatialpop.evaluation.backtest import scored_rows
+from spatialpop.model import Model
 from tests.runs import command
 from tests.studies import attributes, census, write_study
 
@@ -17,8 +20,9 @@ def backtest(study, observed, out, *more):
 @pytest.fixture
 def study(tmp_path):
     path = write_study(tmp_path, TOTALS)
-    attributes(stable=[1, 1, 1, 0, 0, 1]).to_csv(tmp_path / "attributes.csv", index=False)
-    path.write_text(path.read_text().replace("[population]", 'attributes = "attributes.csv"\n[population]'))
+    attributes(stable=[1, 1, 1, 0, 0, 1], coastal=0).to_csv(tmp_path / "attributes.csv", index=False)
+    text = path.read_text(encoding="utf-8")
+    path.write_text(text.replace("[population]", 'attributes = "attributes.csv"\n[population]'), "utf-8")
     return path
 
 
@@ -33,12 +37,8 @@ def test_scores_are_what_a_hand_calculation_gives(study, tmp_path):
     )
     # No change is off by -50, -20, +100 and 0 per cent.
     for measure in ("total", "age_sex"):
-        assert scores.loc[("no_change", 2022, measure), ["medape", "mape", "bias", "regions"]].tolist() == [
-            35,
-            42.5,
-            -10,
-            4,
-        ]
+        row = scores.loc["no_change", 2022, measure]
+        assert row[["medape", "mape", "bias", "regions"]].tolist() == [35, 42.5, -10, 4]
     assert scores.loc[("agents", 2022, "total"), "coverage80"] == 25
     by_size = pd.read_csv(tmp_path / "out" / "backtest_by_size.csv")
     assert by_size.query("model == 'no_change'")["size"].tolist() == ["10,000 to 100,000"]
@@ -64,6 +64,24 @@ def test_nothing_to_score_is_found_before_the_run(study, tmp_path, capsys):
     assert "Its years are 2030; set --end" in capsys.readouterr().err
     assert backtest(study, tmp_path / "o.csv", tmp_path / "out", "--where", "stabel") == 2
     assert "Did you mean 'stable'" in capsys.readouterr().err
+    assert backtest(study, tmp_path / "o.csv", tmp_path / "out", "--where", "coastal") == 2
+    assert "true for no region" in capsys.readouterr().err
+    census([0] * 6, 2022).to_csv(tmp_path / "o.csv", index=False)
+    assert backtest(study, tmp_path / "o.csv", tmp_path / "out") == 2
+    assert "no row with people" in capsys.readouterr().err
+
+
+def test_fine_ages_are_merged_to_five_years_beside_broad_ones(study):
+    ages = {2021: [*map(str, range(10)), "10-12", "13-79", "80+"], 2022: ["0-14", "15-84", "85-89", "90+"]}
+    observed = pd.DataFrame(
+        [("01", year, age, 1) for year, labels in ages.items() for age in labels],
+        columns=["region", "year", "age", "population"],
+    )
+    rows = scored_rows(Model(sp.load_study(study)), observed, None)
+    assert rows[["first", "last", "population"]].to_numpy().tolist() == [
+        *([0, 4, 5], [5, 9, 5], [10, 12, 1], [13, 79, 1], [80, OPEN, 1]),
+        *([0, 14, 1], [15, 84, 1], [85, OPEN, 2]),
+    ]
 
 
 def test_new_zealand_beats_hamilton_perry(shared_data, tmp_path):

@@ -45,7 +45,7 @@ def test_bad_input_says_what_to_do(tmp_path, capsys):
     assert "Did you mean 'huang'" in message("hung")
     assert "is not a folder" in message("chen", "--data", tmp_path / "nowhere")
     assert "fertility.csv is missing" in message("chen", "--data", tmp_path)
-    (tmp_path / "fertility.csv").write_text("a,b\n1,2\n")
+    (tmp_path / "fertility.csv").write_text("a,b\n1,2\n", encoding="utf-8")
     assert "is not laid out" in message("chen", "--data", tmp_path)
     assert not (tmp_path / "out").exists()
 
