@@ -41,7 +41,7 @@ def write_study(folder: Path, regions: int, wide: bool) -> Path:
         index = pd.MultiIndex.from_product([codes, ["male", "female"], AGES], names=["region", "sex", "age"])
         pd.Series(people.ravel(), index, name="population").to_csv(folder / "people.csv")
     text = 'study.start = 2020\nregions = { file = "map.gpkg", id = "code" }\npopulation.file = "people.csv"'
-    (folder / "study.toml").write_text(text)
+    (folder / "study.toml").write_text(text, encoding="utf-8")
     return folder / "study.toml"
 
 
@@ -83,10 +83,9 @@ def main() -> None:
         for wide in (False, True):
             small, large = (cost(write_study(Path(scratch), CHINA * times, wide)) for times in (1, 10))
             print(
-                f"{'as published' if wide else 'tidy'}, 10 times China: {large[0] / small[0]:.1f} times the "
-                "time "
-                f"({small[0]:.2f} s, {large[0]:.2f} s), {large[1] / small[1]:.1f} times the memory "
-                f"({small[1]:.0f} MB, {large[1]:.0f} MB)"
+                f"{'as published' if wide else 'tidy'}, 10 times China: "
+                f"{large[0] / small[0]:.1f} times the time ({small[0]:.2f} s, {large[0]:.2f} s), "
+                f"{large[1] / small[1]:.1f} times the memory ({small[1]:.0f} MB, {large[1]:.0f} MB)"
             )
         for what, path in write_oversized(Path(scratch)).items():
             start = time.perf_counter()

@@ -10,7 +10,7 @@ from spatialpop.inputs.columns import (
 )
 from spatialpop.inputs.joins import Join
 from spatialpop.inputs.labels import is_total_label, parse_unit
-from spatialpop.inputs.places import find_places
+from spatialpop.inputs.places import find_places, labels_of
 from spatialpop.inputs.table import Column, Table
 from spatialpop.notes import listing
 from spatialpop.study.attributes import LIMITS, SHARES
@@ -25,6 +25,30 @@ def read_attributes(table: Table, join: Join | None) -> pd.DataFrame:
         if name != "region"
     }
     where = place_columns(table, [*named, *filter(meaning, table.columns)], [])
+    regions = _regions(table, where, join)
+    keys = [*where[:1], *(column for column in where if column.is_numeric)]
+    others = list(named) or [column for column in table.columns if column not in keys and column.parts]
+    numeric = [column for column in others if column.is_numeric]
+    decimal = numbers.decimal_mark(
+        {text: None for column in numeric for text in column.distinct}, reading, table.separator, whole=False
+    )
+    names, values = ["region"], [regions]
+    headed = {column.name for column in others}
+    for column in others:
+        name = named.get(column) or (
+            known if (known := meaning(column)) and known not in {*headed, *names} else column.name
+        )
+        if name != column.name and column not in named:
+            reading.guess("columns", f"{name} is {column.title}")
+        names.append(name)
+        values.append(_numbers(relabelled(column, name, reading), name, column in named, decimal, table))
+    frame = pd.concat([pd.Series(column, table.rows, object) for column in values], axis=1)
+    return frame.set_axis(names, axis=1)[pd.notna(regions)]
+
+
+def _regions(table: Table, where: list[Column], join: Join | None) -> np.ndarray:
+    """Each row's region; None for a total, and for a row that has none."""
+    reading = table.reading
     ids, places = find_places(table, where, [])
     if join:
         join.match(places, where, reading)
@@ -41,31 +65,7 @@ def read_attributes(table: Table, join: Join | None) -> pd.DataFrame:
         reading.guess(
             "where", f"the totals {listing(places[at].name for at in np.flatnonzero(totals))} are passed over"
         )
-    labels = np.array(
-        [None if total else place.label for place, total in zip(places, totals, strict=True)], dtype=object
-    )
-    regions = (join.regions(places, totals, None, reading) if join else labels)[ids]
-
-    keys = [*where[:1], *(column for column in where if column.is_numeric)]
-    others = list(named) or [column for column in table.columns if column not in keys and column.parts]
-    numeric = [column for column in others if column.is_numeric]
-    decimal = numbers.decimal_mark(
-        {text: None for column in numeric for text in column.distinct}, reading, table.separator, False
-    )
-    names, values = ["region"], [regions]
-    headed = {column.name for column in others}
-    for column in others:
-        name = named.get(column) or (
-            known if (known := meaning(column)) and known not in {*headed, *names} else column.name
-        )
-        if name != column.name and column not in named:
-            reading.guess("columns", f"{name} is {column.title}")
-        names.append(name)
-        values.append(_numbers(relabelled(column, name, reading), name, column in named, decimal, table))
-    frame = pd.concat([pd.Series(column, table.rows, object) for column in values], axis=1).set_axis(
-        names, axis=1
-    )
-    return frame[pd.notna(regions)]
+    return (join.regions(places, totals, None, reading) if join else labels_of(places, totals))[ids]
 
 
 def _opens(code: str | None, codes: list[str]) -> bool:
@@ -114,7 +114,7 @@ def _numbers(column: Column, name: str, is_named: bool, decimal: str, table: Tab
         and (bad := np.array([isinstance(value, str) for value in values])).any()
     ):
         reading.warn(
-            f"{column.title} is not used, because row {table.rows[bad][0]} holds '{values[bad][0]}', which "
-            "is no number."
+            f"{column.title} is not used, because row {table.rows[bad][0]} holds '{values[bad][0]}', "
+            "which is no number."
         )
     return values

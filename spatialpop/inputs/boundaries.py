@@ -18,7 +18,7 @@ import pyproj
 import shapely
 
 from spatialpop.errors import InputError
-from spatialpop.inputs import gcj02, shapefiles, sizes
+from spatialpop.inputs import archives, gcj02, shapefiles, sizes
 from spatialpop.inputs.decoding import find_encoding
 from spatialpop.notes import Notes, listing, suggestion
 from spatialpop.study.checker import SOURCE
@@ -135,7 +135,7 @@ def _layers(path: Path, encoding: str | None, notes: Notes) -> Iterator[dict[str
 
 def _files(path: Path, scratch: Path) -> list[Path]:
     if path.suffix.lower() in (".zip", ".kmz"):
-        sizes.check_archive(path)
+        archives.check_archive(path)
         with zipfile.ZipFile(path) as archive:
             for member in archive.infolist():
                 # Only plain names are kept, so nothing can land outside the scratch folder.
@@ -213,9 +213,9 @@ def _located(features: gpd.GeoDataFrame, crs: str | None, path: Path, notes: Not
         return features
     if not degrees:
         raise InputError(
-            f"{path}: it states no coordinate system, and its coordinates (x from {west:,.0f} to "
-            f"{east:,.0f}) are not "
-            'degrees. Set crs under [regions], such as "EPSG:4547" or a PROJ string.'
+            f"{path}: it states no coordinate system, and its coordinates "
+            f"(x from {west:,.0f} to {east:,.0f}) are not degrees. "
+            'Set crs under [regions], such as "EPSG:4547" or a PROJ string.'
         )
     notes.warn(
         f"{path}: it states no coordinate system, so longitude and latitude are assumed. If not, set crs "

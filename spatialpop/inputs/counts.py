@@ -15,10 +15,10 @@ from spatialpop.inputs.joins import Join
 from spatialpop.inputs.labels import TOTAL, Heading
 from spatialpop.inputs.margins import rounding, without_margins
 from spatialpop.inputs.measures import measure_columns
-from spatialpop.inputs.places import Place, find_places
+from spatialpop.inputs.places import Place, find_places, labels_of
 from spatialpop.inputs.reading import Reading
 from spatialpop.inputs.subtotals import find_subtotals
-from spatialpop.inputs.table import Table
+from spatialpop.inputs.table import Column, Table
 from spatialpop.inputs.titles import other_measure, stated_year
 from spatialpop.inputs.unpivot import BLANK, GIVEN, NIL, UNKNOWN, read_figures, unpivot
 from spatialpop.notes import listing
@@ -33,8 +33,7 @@ def read_counts(table: Table, join: Join | None, *, keep_totals: bool = False) -
     check_names(reading, ["region", "population", *_AXES])
     if word := other_measure(table):
         reading.warn(f"the title speaks of '{word}', so these figures may not be a population.")
-    axes = label_columns(table, _AXES)
-    split = choose_whole(table, axes.values())
+    split = choose_whole(table, label_columns(table, _AXES).values())
     axes = label_columns(table, _AXES)  # the rows may be fewer now
     measures = measure_columns(table, "population", axes)
     halves = [column for column in table.columns if column.letter == split]
@@ -42,6 +41,7 @@ def read_counts(table: Table, join: Join | None, *, keep_totals: bool = False) -
     taken = [*axes.values(), *measures, *halves, *crude]
     where = place_columns(table, taken, [*axes.values(), *halves], needed=reading.role != "controls")
     warn_of_unused(table, [*taken, *where])
+    of_whole_study = reading.role == "controls" and not where
 
     long = unpivot(table, "population", axes, measures, where)
     ids, places = find_places(table, where, [*axes.values(), *halves])
@@ -49,63 +49,69 @@ def read_counts(table: Table, join: Join | None, *, keep_totals: bool = False) -
     if halves:
         long["half"] = halves[0].codes[long["at"]]
     long = without_margins(long, "population", ["place", "year", "half"], reading)
-    if join and (where or reading.role != "controls"):
-        join.match(places, where, reading)
-        if reading.role == "population":
-            _unmatch_lone_parents(places, join.gazetteer)
-    totals = find_subtotals(places, long, join.gazetteer if join else None, reading)
-    valued = np.bincount(long["place"], long["gap"] == GIVEN, len(places)) > 0
-    if join is None or not (where or reading.role != "controls"):
-        regions = np.array(
-            [
-                None if total and not keep_totals else place.label
-                for place, total in zip(places, totals, strict=True)
-            ],
-            dtype=object,
-        )
+    if join and not of_whole_study:
+        regions = _joined_regions(places, where, long, join, reading)
     else:
-        if reading.role == "controls":
-            for at in np.flatnonzero(totals):
-                reading.warn(
-                    f"the total in row {places[at].row} is not used as a control. Give it a parent's id."
-                )
-        regions = join.regions(places, totals | ~valued, _people(long, len(places)), reading)
-        regions[~valued] = [
-            place.region if place.region in join.gazetteer.in_study else None
-            for place in np.array(places)[~valued]
-        ]
+        passed_over = find_subtotals(places, long, None, reading) & (not keep_totals)
+        regions = labels_of(places, passed_over)
     long["region"] = regions[long["place"]]
     long = _without_gaps(long[long["region"].notna()], places, len(measures) > 1, reading)
 
     for column in crude:
-        rates = read_figures(table, column.name, {column: Heading()}, long["at"].to_numpy(), unit=1)
-        long[column.name] = rates[0][:, 0]
+        rates, _ = read_figures(table, column.name, {column: Heading()}, long["at"].to_numpy(), unit=1)
+        long[column.name] = rates[:, 0]
     # A study's population takes its year from start, which a guess must not contradict.
     if "year" not in long and (reading.role == "history" or join is None) and (year := stated_year(table)):
         reading.guess("columns", f"the year is {year}, from the title or the file's name")
         long["year"] = year
     keys = [name for name in ("region", *_AXES) if name in long]
     if halves:
-        long = long.assign(
-            population=long.groupby(["place", *keys])["population"].transform("sum")
-        ).drop_duplicates(["place", *keys])
+        both = long.groupby(["place", *keys])["population"].transform("sum")
+        long = long.assign(population=both).drop_duplicates(["place", *keys])
     frame = long[[*keys, "population", *(column.name for column in crude)]]
     if join is None:
         return frame.replace({"sex": {TOTAL: ""}})
+    frame = _for_the_study(frame, join, reading)
+    return frame.drop(columns="region") if of_whole_study else frame
+
+
+def _joined_regions(
+    places: list[Place], where: list[Column], long: pd.DataFrame, join: Join, reading: Reading
+) -> np.ndarray:
+    """Each place's id in the study; None for a total, and for a place that has none."""
+    join.match(places, where, reading)
+    if reading.role == "population":
+        _unmatch_lone_parents(places, join.gazetteer)
+    totals = find_subtotals(places, long, join.gazetteer, reading)
+    if reading.role == "controls":
+        for at in np.flatnonzero(totals):
+            reading.warn(
+                f"the total in row {places[at].row} is not used as a control. Give it a parent's id."
+            )
+    empty = np.bincount(long["place"], long["gap"] == GIVEN, len(places)) == 0
+    regions = join.regions(places, totals | empty, _people(long, len(places)), reading)
+    # A row with no figure needs no polygon; but if it has one, its blank must be reported.
+    for at in np.flatnonzero(empty):
+        regions[at] = places[at].region if places[at].region in join.gazetteer.in_study else None
+    return regions
+
+
+def _for_the_study(frame: pd.DataFrame, join: Join, reading: Reading) -> pd.DataFrame:
+    """Joined rows with one kind of sex, on today's regions, and with no parent that counts people twice."""
     if "sex" in frame and (both := frame["sex"] == TOTAL).any():
         reading.fault(
             frame.index[both],
-            "both sexes are together here, but apart elsewhere. Split them, or leave the row out with where "
-            f"under {reading.section}.",
+            "both sexes are together here, but apart elsewhere. "
+            f"Split them, or leave the row out with where under {reading.section}.",
         )
         frame = frame[~both]
     if join.crosswalk is not None:
-        if crude:
+        if crude := [name for name in CRUDE_RATES if name in frame]:
             reading.warn("crude rates cannot pass through a crosswalk, and are not used.")
-        frame = join.carried_over(frame[[*keys, "population"]], ["region"], "population")
+        frame = join.carried_over(frame.drop(columns=crude), ["region"], "population")
     if reading.role in ("population", "observed"):
         frame = _without_parents(frame, join.gazetteer, reading)
-    return frame if where or reading.role != "controls" else frame.drop(columns="region")
+    return frame
 
 
 def _unmatch_lone_parents(places: list[Place], gazetteer: Gazetteer) -> None:
@@ -141,11 +147,11 @@ def _without_gaps(long: pd.DataFrame, places: list[Place], wide: bool, reading: 
     if not wide:
         refused |= (gap == BLANK) & (~empty | (reading.role == "population"))
     if refused.any():
+        state = "blank" if gap[refused][0] == BLANK else "marked as not known"
         reading.fault(
             long.index[refused],
-            f"population is {'blank' if gap[refused][0] == BLANK else 'marked as not known'}. Write a "
-            "number "
-            f"(0 for nobody), or give the mark one with labels under {reading.section}.",
+            f"population is {state}. Write a number (0 for nobody), "
+            f"or give the mark one with labels under {reading.section}.",
         )
     if (unknown := empty & ~refused).any():
         cases = long.loc[unknown, keys].drop_duplicates().itertuples(index=False)

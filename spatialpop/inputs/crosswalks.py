@@ -45,8 +45,8 @@ def read_crosswalk(reading: Reading, gazetteer: Gazetteer) -> pd.DataFrame:
     if (wrong := (sums - 1).abs() > 0.011).any():
         reading.fault(
             table.rows[wrong],
-            f"the shares of {listing(frame['from'][wrong].unique())} do not add up to 1. Give each part its "
-            "share.",
+            f"the shares of {listing(frame['from'][wrong].unique())} do not add up to 1. "
+            "Give each part its share.",
         )
     reading.faults.raise_any()
     return frame.assign(share=share / sums)  # so that 0.33 three times loses nobody

@@ -34,9 +34,8 @@ def builtin_regions(people: Table) -> dict[str, Any]:
     places = max((len(sample) for sample in labels.values()), default=0)
     if 2 * max(counties, provinces) < max(places, 1):
         raise InputError(
-            f"{people.reading.path}: its regions are not China's counties or provinces, for which polygons "
-            "are "
-            "built in. Give a boundary file too: spatialpop init BOUNDARIES TABLE."
+            f"{people.reading.path}: its regions are not China's counties or provinces, "
+            "for which polygons are built in. Give a boundary file too: spatialpop init BOUNDARIES TABLE."
         )
     if provinces >= counties:
         return {"builtin": "china-provinces"}

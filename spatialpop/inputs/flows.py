@@ -23,7 +23,7 @@ from spatialpop.inputs.labels import (
 )
 from spatialpop.inputs.margins import rounding, without_margins
 from spatialpop.inputs.measures import measure_columns
-from spatialpop.inputs.places import find_places
+from spatialpop.inputs.places import Place, find_places
 from spatialpop.inputs.table import Column, Table
 from spatialpop.inputs.unpivot import BLANK, GIVEN, UNKNOWN, unpivot
 from spatialpop.notes import listing
@@ -44,15 +44,31 @@ def read_flows(table: Table, join: Join | None) -> pd.DataFrame:
         reading.warn(f"{unknown.sum():,} flows are marked as not known, and count as nobody.")
     long = long[long["gap"] == GIVEN]
 
+    if long.empty:
+        reading.faults.raise_any()
+        reading.fail("there are no figures. Fill it, or take it out of the study.")
+
     # Both ends are looked up as one column, so that a place is reported once.
     codes, texts = pd.factorize(np.concatenate([names[end][long[end]] for end in _ENDS]))
     both = Column("", ("region",), codes, np.asarray(texts, dtype=object))
-    if not len(codes):
-        reading.faults.raise_any()
-        reading.fail("there are no figures. Fill it, or take it out of the study.")
     ids, places = find_places(Table(reading, [both], np.tile(long.index, 2), [], [], None), [both], None)
+    ids = ids.reshape(2, -1)  # [end, flow]
     if join:
         join.match(places, [both], reading)
+    regions = _regions(places, ids, long, join, table)
+    keys = [*_ENDS, *(axis for axis in ("sex", "age") if axis in long)]
+    frame = long.assign(origin=regions[ids[0]], destination=regions[ids[1]])[[*keys, "migrants"]]
+    frame = frame.dropna(subset=list(_ENDS))
+    if any(places[at].region != OUTSIDE for at in np.flatnonzero(regions == OUTSIDE)):
+        frame = _merge_outside(frame, keys)
+    return join.carried_over(frame, _ENDS, "migrants") if join else frame
+
+
+def _regions(
+    places: list[Place], ids: np.ndarray, long: pd.DataFrame, join: Join | None, table: Table
+) -> np.ndarray:
+    """Each place's id, or OUTSIDE; None for a total, and for a place that is left out."""
+    reading = table.reading
     for place in places:
         if (
             place.region is None
@@ -62,11 +78,10 @@ def read_flows(table: Table, join: Join | None) -> pd.DataFrame:
             place.region = OUTSIDE
         place.left_out |= place.region is None and bool(vocabulary.WITHIN.match(fold(place.label)))
     totals = np.array([place.region is None and is_total_label(place.name) for place in places])
-    _check_totals(long, ids.reshape(2, -1), totals, table)
+    _check_totals(long, ids, totals, table)
     if join:
-        people = np.bincount(
-            ids, np.tile(long["migrants"] * ~totals[ids.reshape(2, -1)].any(axis=0), 2), len(places)
-        )
+        migrants = long["migrants"] * ~totals[ids].any(axis=0)
+        people = np.bincount(ids.ravel(), np.tile(migrants, 2), len(places))
         regions = join.regions(places, totals, people, reading, f"counted as '{OUTSIDE}'")
         regions[pd.isna(regions)] = OUTSIDE
     else:
@@ -74,22 +89,15 @@ def read_flows(table: Table, join: Join | None) -> pd.DataFrame:
         if within := [place.label for place in places if place.left_out]:
             reading.warn(f"moves within an area are left out: {listing(within)}.")
     regions[totals | np.array([place.left_out for place in places])] = None
-    away = (regions == OUTSIDE) & np.array([place.region != OUTSIDE for place in places])
-    origin, destination = ids.reshape(2, -1)
-    keys = [*_ENDS, *(axis for axis in ("sex", "age") if axis in long)]
-    frame = long.assign(origin=regions[origin], destination=regions[destination])[[*keys, "migrants"]]
-    kept = frame[list(_ENDS)].notna().all(axis=1).to_numpy()
-    frame = _merge_outside(frame[kept], keys) if away.any() else frame[kept]
-    return join.carried_over(frame, _ENDS, "migrants") if join else frame
+    return regions
 
 
 def _merge_outside(frame: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
+    """Several places have become OUTSIDE: their flows are added up, and those among them go."""
     outside = frame[list(_ENDS)] == OUTSIDE
     crossing = frame[outside.sum(axis=1) == 1]
-    crossing = crossing.assign(migrants=crossing.groupby(keys)["migrants"].transform("sum")).drop_duplicates(
-        keys
-    )
-    return pd.concat([frame[~outside.any(axis=1)], crossing])
+    crossing = crossing.assign(migrants=crossing.groupby(keys)["migrants"].transform("sum"))
+    return pd.concat([frame[~outside.any(axis=1)], crossing.drop_duplicates(keys)])
 
 
 def _listed(table: Table, ends: dict[str, Column]) -> tuple[pd.DataFrame, dict[str, np.ndarray]]:
@@ -101,10 +109,9 @@ def _listed(table: Table, ends: dict[str, Column]) -> tuple[pd.DataFrame, dict[s
         )
     warn_of_unused(table, [*axes.values(), *ends.values(), *measures])
     long = unpivot(table, "migrants", axes, measures, list(ends.values()))
-    totals = [column.map(is_total_label, bool) | (column.values == "") for column in ends.values()]
-    if (
-        grand := (totals[0] & totals[1] & np.any([column.values != "" for column in ends.values()], axis=0))
-    ).any():
+    totals = [column.map(is_total_label, bool) | ~column.filled for column in ends.values()]
+    grand = totals[0] & totals[1] & (ends["origin"].filled | ends["destination"].filled)
+    if grand.any():
         table.reading.guess("where", f"the total in row {listing(table.rows[grand])} is passed over")
         long = long[~grand[long["at"]]]
     if len(measures) == 1 and (blank := long["gap"] == BLANK).any():
@@ -168,9 +175,8 @@ def _check_totals(long: pd.DataFrame, ids: np.ndarray, totals: np.ndarray, table
         given = is_total[1 - end] & ~is_total[end]
         parts = np.bincount(ids[end], values * ~is_total.any(axis=0), len(totals))
         stated = np.bincount(ids[end], values * given, len(totals))
-        wrong += list(
-            long.index[given & (np.abs(stated - parts) > rounding(values) * len(totals) / 2 + 0.01)[ids[end]]]
-        )
+        differs = np.abs(stated - parts) > rounding(values) * len(totals) / 2 + 0.01
+        wrong += list(long.index[given & differs[ids[end]]])
     table.reading.guess("where", "totals serve only as a check")
     if wrong:
         table.reading.warn(

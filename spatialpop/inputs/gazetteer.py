@@ -13,10 +13,9 @@ EXACT, CODE, PADDED, NAME, STEM, NO_MATCH = range(6)  # how closely a label fits
 
 _VARIANTS = str.maketrans("臺巿縣區鄉鎮峯舘內", "台市县区乡镇峰館内", " '’")
 _KIND = re.compile(
-    r"(?<=..)(特别行政区|(?:壮族|回族|维吾尔)?自治区|自治[州县旗]|地区|林区|特别自治[道市]|특별자치[시도]|"
-    r"특별시|광역시"
-    r"|[省市县区旗盟州镇乡村里都府県町시군구도]|街道|county|district|region|province|city|borough|"
-    r"municipality)$"
+    r"(?<=..)(特别行政区|(?:壮族|回族|维吾尔)?自治区|自治[州县旗]|地区|林区|特别自治[道市]"
+    r"|특별자치[시도]|특별시|광역시|[省市县区旗盟州镇乡村里都府県町시군구도]|街道"
+    r"|county|district|region|province|city|borough|municipality)$"
 )
 
 

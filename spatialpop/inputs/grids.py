@@ -17,17 +17,18 @@ import pyarrow
 from python_calamine import CalamineError, CalamineWorkbook, SheetVisibleEnum
 
 from spatialpop.ages import fold
-from spatialpop.inputs import boundaries, sizes
+from spatialpop.inputs import archives, boundaries, sizes
 from spatialpop.inputs.decoding import find_encoding
 from spatialpop.inputs.reading import Reading
 from spatialpop.notes import listing, suggestion
 
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200c\u200d\u200e\u200f\u2060\xad\x1a"))
 _KEPT_AS_TEXT = re.compile(r"""="(.*)"|'([0-9][0-9A-Za-z+-]*)'?""")  # how spreadsheets protect leading zeros
+_WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}  # of xlsx, xlsb and ods
 
 
 @dataclass
-class Grid:
+class TextGrid:
     """Each distinct text is held and parsed once, which keeps large tables cheap."""
 
     cells: np.ndarray  # [row, column] positions in `words`, where 0 is the blank
@@ -36,10 +37,10 @@ class Grid:
     first_row: int = 1  # the number that the user sees beside the top row
 
 
-def read_grid(reading: Reading) -> Grid:
+def read_grid(reading: Reading) -> TextGrid:
     path = reading.path
     if path.exists() and path.suffix and boundaries.is_boundary_file(path):
-        return frame_grid(boundaries.read_columns(path, reading.keys.sheet, reading.keys.encoding))
+        return _from_frame(boundaries.read_columns(path, reading.keys.sheet, reading.keys.encoding))
     if not path.is_file():
         reading.fail("this is a folder. Name the table in it." if path.is_dir() else "there is no such file.")
     sizes.check_size(path)
@@ -66,12 +67,12 @@ def _text(value: object) -> str:
     return value.isoformat()[:10] if isinstance(value, datetime.date) else str(value)
 
 
-def _tidied(cells: np.ndarray, values: Iterable[object]) -> Grid:
+def _as_text(cells: np.ndarray, values: Iterable[object]) -> TextGrid:
     codes, words = pd.factorize(np.array([_text(value) for value in values], dtype=object))
-    return Grid(codes.astype(np.int32)[cells], np.asarray(words, dtype=object))
+    return TextGrid(codes.astype(np.int32)[cells], np.asarray(words, dtype=object))
 
 
-def _from_rows(rows: Iterable[Sequence[object]], path: Path) -> Grid:
+def _from_rows(rows: Iterable[Sequence[object]], path: Path) -> TextGrid:
     known: defaultdict[object, int] = defaultdict(itertools.count(1).__next__, {"": 0})
     flat, lengths = array("i"), array("i")
     for row in rows:
@@ -81,10 +82,10 @@ def _from_rows(rows: Iterable[Sequence[object]], path: Path) -> Grid:
     sizes.check_cells(path, len(lengths) * width, width)
     cells = np.zeros((len(lengths), width), np.int32)
     cells[np.arange(width) < np.asarray(lengths)[:, None]] = flat
-    return _tidied(cells, known)
+    return _as_text(cells, known)
 
 
-def _delimited(reading: Reading) -> Grid:
+def _delimited(reading: Reading) -> TextGrid:
     data = reading.path.read_bytes()
     mend = f'Set encoding under {reading.section}, such as "gb18030", or save the file as UTF-8.'
     if data.startswith((b"\x1f\x8b", b"%PDF", b"Rar!", b"7z\xbc")):
@@ -143,10 +144,8 @@ def _separator(head: str) -> str:
     return "," if commas[0] or fit(" ")[0] < 2 else " "
 
 
-def _workbook(reading: Reading, zipped: bool) -> Grid:
-    if zipped and not {"xl/workbook.xml", "xl/workbook.bin", "content.xml"} & {
-        *sizes.check_archive(reading.path)
-    }:
+def _workbook(reading: Reading, zipped: bool) -> TextGrid:
+    if zipped and _WORKBOOK_PARTS.isdisjoint(archives.check_archive(reading.path)):
         reading.fail("this is a zip file, not a table. Unpack it, and name the table in it.")
     try:
         with reading.path.open("rb") as file, CalamineWorkbook.from_filelike(file) as book:
@@ -179,21 +178,21 @@ def _workbook(reading: Reading, zipped: bool) -> Grid:
             reading.warn(
                 f"only sheet {name} is read, not {rest}. Set sheet under {reading.section} to choose."
             )
-    if zipped and (cells := sizes.error_cells(reading.path)):
+    if zipped and (cells := archives.error_cells(reading.path)):
         reading.warn(f"formulas have failed in {listing(cells)} of some sheet. Such cells are read as blank.")
     return grids[best]
 
 
-def _parquet(reading: Reading) -> Grid:
+def _parquet(reading: Reading) -> TextGrid:
     try:
         sizes.check_parquet(reading.path)
         frame = pd.read_parquet(reading.path)
     except (pyarrow.ArrowException, OSError) as error:
         reading.fail(f"this is not a Parquet file ({error}). Write it again.")
-    return frame_grid(frame.reset_index(drop=frame.index.names == [None]))
+    return _from_frame(frame.reset_index(drop=frame.index.names == [None]))
 
 
-def frame_grid(frame: pd.DataFrame) -> Grid:
+def _from_frame(frame: pd.DataFrame) -> TextGrid:
     cells = np.zeros((len(frame) + 1, frame.shape[1]), np.int32)
     values: list[object] = [""]
     for at, (name, column) in enumerate(frame.items()):
@@ -204,6 +203,6 @@ def frame_grid(frame: pd.DataFrame) -> Grid:
         cells[0, at] = len(values)
         cells[1:, at] = np.where(codes < 0, 0, codes + len(values) + 1)
         values += [name, *distinct]
-    grid = _tidied(cells, values)
+    grid = _as_text(cells, values)
     grid.first_row = 0
     return grid

@@ -14,6 +14,7 @@ from spatialpop.notes import listing
 
 LEAVE_OUT = 'unmatched = "leave-out" under [regions]'
 _LISTED = 20
+_OLD = "\x1f"  # marks an id of the crosswalk's, which may be spelled like one of the study's
 
 
 @dataclass
@@ -143,6 +144,3 @@ class Join:
             rows = rows.drop(columns=["from", "to", "share"])
         summed = rows.groupby(keys, sort=False, as_index=False).agg({measure: "sum", "row": "min"})
         return summed.set_index("row").rename_axis(None)
-
-
-_OLD = "\x1f"  # marks an id of the crosswalk's, which may be spelled like one of the study's

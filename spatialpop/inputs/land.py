@@ -14,11 +14,10 @@ from spatialpop.inputs.boundaries import read_features
 from spatialpop.inputs.rasters import Grid, Raster, is_raster, open_raster
 from spatialpop.notes import Notes, listing, suggestion
 from spatialpop.study.checker import as_text
-from spatialpop.study.geography import Geography
+from spatialpop.study.geography import EQUAL_AREA, Geography
 from spatialpop.study.land import Land
 
 _M2_PER_HA = 10_000
-_EQUAL_AREA = "EPSG:6933"
 Classes = Sequence[int | str] | None
 
 
@@ -158,7 +157,7 @@ class ParcelCover:
             {"region": region}, geometry=clipped(parcels[parcel], regions[region]), crs=4326
         )
         # Merged, so that ground under two parcels counts once.
-        area = parts.dissolve("region").to_crs(_EQUAL_AREA).area
+        area = parts.dissolve("region").to_crs(EQUAL_AREA).area
         return area.reindex(range(len(regions)), fill_value=0.0).to_numpy() / _M2_PER_HA
 
     def _of(self, classes: Classes) -> np.ndarray:

@@ -8,7 +8,7 @@ import pandas as pd
 
 from spatialpop.ages import fold, parse_age
 from spatialpop.inputs import vocabulary
-from spatialpop.inputs.grids import Grid
+from spatialpop.inputs.grids import TextGrid
 from spatialpop.inputs.labels import (
     TOTAL,
     column_role,
@@ -26,27 +26,11 @@ _BLANK, _TEXT, _NUMBER, _NO_VALUE = range(4)
 _HEAD_ROWS = 400  # the header is sought within these
 
 
-def find_table(grid: Grid, reading: Reading) -> Table:
+def find_table(grid: TextGrid, reading: Reading) -> Table:
     if not grid.cells.any():
         reading.fail("the file is empty. Fill it, or take it out of the study.")
     page = _Page(grid)
-    given = reading.keys.header_rows
-    if given:
-        header = sorted({row - grid.first_row for row in ([given] if isinstance(given, int) else given)})
-        if header[-1] >= len(grid.cells):
-            reading.fail(f"it has only {len(grid.cells)} rows. Correct header_rows under {reading.section}.")
-    else:
-        header = page.header()
-        if page.lacks_header(header):
-            reading.fail(
-                f"row {header[0] + grid.first_row} holds figures where the columns' names should be. "
-                f"Add a row of names, or set header_rows under {reading.section}."
-            )
-        header = page.with_units(header)
-        if header != [0]:
-            reading.guess(
-                "header_rows", f"the header is in row {listing(row + grid.first_row for row in header)}"
-            )
+    header = _header_rows(page, grid.first_row, reading)
     body, aside = page.body(header)
     if not len(body):
         reading.fail(
@@ -75,12 +59,32 @@ def find_table(grid: Grid, reading: Reading) -> Table:
     return table
 
 
+def _header_rows(page: "_Page", first_row: int, reading: Reading) -> list[int]:
+    if given := reading.keys.header_rows:
+        header = sorted({row - first_row for row in ([given] if isinstance(given, int) else given)})
+        if header[-1] >= len(page.cells):
+            reading.fail(f"it has only {len(page.cells)} rows. Correct header_rows under {reading.section}.")
+        return header
+    header = page.header()
+    if page.lacks_header(header):
+        reading.fail(
+            f"row {header[0] + first_row} holds figures where the columns' names should be. "
+            f"Add a row of names, or set header_rows under {reading.section}."
+        )
+    header = page.with_units(header)
+    if header != [0]:
+        reading.guess("header_rows", f"the header is in row {listing(row + first_row for row in header)}")
+    return header
+
+
 def _letter(at: int) -> str:
     return (_letter(at // 26 - 1) if at >= 26 else "") + chr(65 + at % 26)
 
 
 class _Page:
-    def __init__(self, grid: Grid) -> None:
+    """What kind of thing each cell holds, which rows are notes, and which columns hold figures."""
+
+    def __init__(self, grid: TextGrid) -> None:
         self.cells, self.words = grid.cells, grid.words
         kinds = [
             _NUMBER if is_number(word) else _NO_VALUE if is_no_value(word) else _TEXT for word in grid.words
@@ -137,15 +141,10 @@ class _Page:
         """A unit may stand alone under its heading."""
         below = header[-1] + 1
         alone = below < len(self.cells) and self.filled[below] == 1 and not self.cells[below, 0]
-        text = self.line(below) if alone else ""
-        return (
-            [*header, below]
-            if text
-            and not any(c.isdigit() for c in text)
-            and not parse_heading([text]).rest
-            and not parse_heading([text]).has_axis
-            else header
-        )
+        if not alone or any(character.isdigit() for character in self.line(below)):
+            return header
+        heading = parse_heading([self.line(below)])
+        return header if heading.rest or heading.has_axis else [*header, below]
 
     def _header_ending(self, last: int) -> list[int]:
         """The rows that belong with this one, upwards to the titles."""
@@ -247,9 +246,8 @@ class _Page:
             rows = np.setdiff1d(
                 rows, alike[(self.cells[alike] == self.cells[row]).all(axis=1)], assume_unique=True
             )
-        kept: np.ndarray = ~self.noted[rows] & np.isin(self.kinds[rows], (_TEXT, _NUMBER)).any(
-            axis=1
-        )  # not only dashes
+        not_only_dashes = np.isin(self.kinds[rows], (_TEXT, _NUMBER)).any(axis=1)
+        kept: np.ndarray = ~self.noted[rows] & not_only_dashes
         full: np.ndarray = self.filled[rows] >= max(2, np.count_nonzero(self.cells[header].any(axis=0)))
         alone = np.flatnonzero(self.filled[rows] == 1)
         full[alone] = [
@@ -278,9 +276,8 @@ def _refuse_overflow(table: Table) -> None:
         reading = table.reading
         reading.fault(
             table.rows[last.values != ""],
-            f'there is a value in column {last.letter}, which has no heading. Write 1200 or "1,200" for '
-            "1,200, "
-            f"or set header_rows under {reading.section}.",
+            f"there is a value in column {last.letter}, which has no heading. "
+            f'Write 1200 or "1,200" for 1,200, or set header_rows under {reading.section}.',
         )
         reading.faults.raise_any()
 

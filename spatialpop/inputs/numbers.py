@@ -60,7 +60,7 @@ def _parsed(text: str, decimal: str) -> float:
 
 
 def decimal_mark(
-    texts: Iterable[str], reading: Reading, separator: str | None, whole: bool, counts: bool = False
+    texts: Iterable[str], reading: Reading, separator: str | None, *, whole: bool, counts: bool = False
 ) -> str:
     """The table's decimal mark, from the numbers that can be read only one way.
 

@@ -25,7 +25,7 @@ from spatialpop.inputs.reading import Reading
 from spatialpop.inputs.table import Column, Table, row_ids
 from spatialpop.inputs.vocabulary import squeeze
 from spatialpop.notes import listing
-from spatialpop.study.geography import check_region_count
+from spatialpop.study.geography import OUTSIDE, check_region_count
 
 
 @dataclass(eq=False)
@@ -86,12 +86,18 @@ def find_places(
     return ids, places
 
 
+def labels_of(places: list[Place], ignored: np.ndarray | None = None) -> np.ndarray:
+    """What stands for the regions' ids where there are no polygons to join. None for the `ignored`."""
+    labels = np.array([place.label for place in places], dtype=object)
+    if ignored is not None:
+        labels[ignored] = None
+    return labels
+
+
 def match_places(
     places: list[Place], columns: Sequence[Column], gazetteer: Gazetteer, reading: Reading
 ) -> None:
     """Give each place its region, where there is just one that it can be."""
-    if not columns:
-        return
     found = [
         {text: gazetteer.find(text) for text in {place.texts[at] for place in places} if text}
         for at in range(len(columns))
@@ -99,11 +105,8 @@ def match_places(
     level, order = _key_columns(found, gazetteer, "region" in reading.keys.columns)
     key = order[0]
     if squeeze(columns[key].name) not in ("region", "origin", "destination") and columns[key].letter:
-        reading.guess(
-            "columns",
-            "regions are joined by "
-            f"{f'column {columns[key].letter}' if reading.private else columns[key].title}",
-        )
+        column = f"column {columns[key].letter}" if reading.private else columns[key].title
+        reading.guess("columns", f"regions are joined by {column}")
     given = {squeeze(text): new for text, new in reading.keys.labels.get("region", {}).items()}
     agreement: dict[Place, int] = {}
     above: dict[int, str] = {}  # the latest row of each larger kind of area
@@ -157,11 +160,11 @@ def _relabel(place: Place, given: dict[str, str], key: int, gazetteer: Gazetteer
     new = next((given[word] for word in map(squeeze, spellings) if word in given), None)
     if new is None:
         return False
-    fit, zones = (EXACT, [new]) if new in ("", "outside") else gazetteer.find(new)
+    fit, zones = (EXACT, [new]) if new in ("", OUTSIDE) else gazetteer.find(new)
     if len(zones) != 1:
         reading.fail(
-            f"labels under {reading.section} names '{new}', which is not one region of the study. Give its "
-            "id."
+            f"labels under {reading.section} names '{new}', which is not one region of the study. "
+            "Give its id."
         )
     place.region, place.fit, place.left_out = zones[0] or None, min(fit, EXACT), not new
     return True

@@ -13,7 +13,7 @@ from spatialpop.inputs.joins import Join
 from spatialpop.inputs.labels import TOTAL, is_total_label
 from spatialpop.inputs.margins import without_margins
 from spatialpop.inputs.measures import measure_columns
-from spatialpop.inputs.places import find_places
+from spatialpop.inputs.places import find_places, labels_of
 from spatialpop.inputs.table import Table
 from spatialpop.inputs.unpivot import NIL, unpivot
 from spatialpop.notes import listing
@@ -36,11 +36,8 @@ def read_rates(table: Table, join: Join | None) -> pd.DataFrame:
     long["place"] = ids[long["at"]]
     long = long[long["age"] != TOTAL]
     if "residence" in long:
-        long = (
-            long.drop(columns="residence")
-            if (long["residence"] == TOTAL).all()
-            else long[long["residence"] != TOTAL]
-        )
+        both = long["residence"] == TOTAL
+        long = long.drop(columns="residence") if both.all() else long[~both]
     long = without_margins(long, "rate", ["place", "year", "residence", "parity"], reading)
 
     if where:
@@ -49,11 +46,7 @@ def read_rates(table: Table, join: Join | None) -> pd.DataFrame:
         whole = np.array(
             [place.region is None and (not place.label or is_total_label(place.name)) for place in places]
         )
-        regions = (
-            join.regions(places, whole, None, reading)
-            if join
-            else np.array([place.label for place in places], dtype=object)
-        )
+        regions = join.regions(places, whole, None, reading) if join else labels_of(places)
         regions[whole] = ""
         long = long.assign(region=regions[long["place"]])
         long = long[long["region"].notna()]
@@ -65,6 +58,5 @@ def read_rates(table: Table, join: Join | None) -> pd.DataFrame:
         reading.warn(
             f"{nil.sum():,} dashes count as a rate of 0, in row {listing(long.index[nil].unique())}."
         )
-    return long.assign(rate=long["rate"].fillna(0))[
-        [name for name in ("region", "year", "residence", "parity", "sex", "age", "rate") if name in long]
-    ]
+    names = [name for name in ("region", "year", "residence", "parity", "sex", "age") if name in long]
+    return long[names].assign(rate=long["rate"].fillna(0))

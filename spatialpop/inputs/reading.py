@@ -9,7 +9,7 @@ from pydantic import Field
 
 from spatialpop.errors import InputError
 from spatialpop.notes import Notes
-from spatialpop.study.faults import Faults
+from spatialpop.study.faults import Faults, in_rows
 from spatialpop.study.settings import Section
 
 
@@ -59,8 +59,7 @@ class Reading:
 
     def fault(self, rows: np.ndarray, text: str) -> None:
         """Note a fault in these rows of the file. Reading goes on, to find the other faults."""
-        more = f" ({len(rows) - 1:,} more like it)" if len(rows) > 1 else ""
-        self.faults.add(f"{self.path}, row {rows[0]}{more}: {text}")
+        self.faults.add(f"{in_rows(self.path, rows[0], len(rows))}: {text}")
 
     def shown(self, text: str) -> str:
         return "blank" if not text else "not understood" if self.private else repr(text[:80])

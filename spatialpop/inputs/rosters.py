@@ -14,7 +14,7 @@ from spatialpop.inputs.columns import (
 )
 from spatialpop.inputs.joins import Join
 from spatialpop.inputs.labels import TOTAL, is_place_heading, parse_choice
-from spatialpop.inputs.places import find_places
+from spatialpop.inputs.places import find_places, labels_of
 from spatialpop.inputs.table import Column, Table
 
 _NEEDED = ("household", "sex", "age")
@@ -43,7 +43,7 @@ def read_roster(table: Table, join: Join | None) -> pd.DataFrame:
         join.match(places, where, reading)
         regions = join.regions(places, np.zeros(len(places), dtype=bool), np.bincount(ids), reading)
     else:
-        regions = np.array([place.label for place in places], dtype=object)
+        regions = labels_of(places)
 
     columns = {role: relabelled(column, role, reading) for role, column in columns.items()}
     household = columns.pop("household")

@@ -5,25 +5,24 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-import geopandas as gpd
 import pandas as pd
 
 from spatialpop.errors import InputError
-from spatialpop.inputs import china_boundaries, regions
-from spatialpop.inputs.boundaries import read_features
+from spatialpop.inputs import china_boundaries
 from spatialpop.inputs.crosswalks import read_crosswalk
 from spatialpop.inputs.files import Files
 from spatialpop.inputs.gazetteer import Gazetteer
-from spatialpop.inputs.joins import LEAVE_OUT, Join
+from spatialpop.inputs.joins import Join
 from spatialpop.inputs.opening import open_table
 from spatialpop.inputs.reading import Read, Reading
 from spatialpop.inputs.study_keys import StudyFile, checked_keys, read_keys
+from spatialpop.inputs.study_regions import StudyRegions, region_features
 from spatialpop.inputs.table import Table
 from spatialpop.inputs.tidy import tidied, within_memory
-from spatialpop.notes import Notes, listing
-from spatialpop.study import Study, limits, tables
+from spatialpop.notes import Notes
+from spatialpop.study import Study, tables
 from spatialpop.study.attributes import region_attributes
-from spatialpop.study.checker import SOURCE, as_text, source_of
+from spatialpop.study.checker import SOURCE
 from spatialpop.study.faults import Faults
 from spatialpop.study.geography import Geography
 
@@ -57,7 +56,7 @@ def read_observed(path: str | os.PathLike[str], study: Study) -> pd.DataFrame:
         given = "observed" in origin.keys.read.model_fields_set
         keys = origin.keys.read.population if same_file and not given else origin.keys.read.observed
     reading = Reading(path, "observed", keys, study._notes)
-    leave_out = bool(origin and origin.keys.regions.unmatched == "leave-out")
+    leave_out = bool(origin and origin.keys.regions.leave_out)
     with within_memory(reading):
         join = _join(reading, gazetteer, leave_out, Files(Path(study._source)))
         frame = tidied(open_table(reading), join)
@@ -98,153 +97,85 @@ class Loader:
             else checked_keys(keys, str(path), self.faults)
         )
         self.files = Files(path)
-        self.leave_out = self.keys.regions.unmatched == "leave-out"
-        self.frames: dict[str, pd.DataFrame] = {}
 
     def study(self) -> Study:
-        keys, faults = self.keys, self.faults
-        opened: dict[str, Table] = {}
+        opened, land = self._open_tables(), self._land()
+        regions = None
+        with self.faults.gather():
+            regions = self._regions(opened.get("population") or opened.get("roster"))
+        frames = self._join_tables(opened, regions)
+        if self.faults.found and regions:
+            self._check_what_was_read(regions, frames)
+        self.faults.raise_any()
+        assert regions is not None
+        return self._built(regions, frames, land)
+
+    def _open_tables(self) -> dict[str, Table]:
+        keys, opened = self.keys, {}
         for role, name in keys.tables().items():
-            with faults.gather():
-                reading = Reading(self.files.find(name), role, getattr(keys.read, role), self.notes, faults)
+            with self.faults.gather():
+                path = self.files.find(name)
+                reading = Reading(path, role, getattr(keys.read, role), self.notes, self.faults)
                 with within_memory(reading):
                     opened[role] = open_table(reading)
-        for role in keys.read.model_fields_set - {*keys.tables(), "observed"}:
+        for role in sorted(keys.read.model_fields_set - {*keys.tables(), "observed"}):
             self.notes.warn(f"{self.path}: [read.{role}] is not used, because the study names no such table.")
-        land = keys.land.model_dump(exclude_unset=True)
+        return opened
+
+    def _land(self) -> dict[str, Any]:
+        land = self.keys.land.model_dump(exclude_unset=True)
         for key, name in land.items():
             if isinstance(name, Path):
-                with faults.gather():
+                with self.faults.gather():
                     land[key] = self.files.find(name, limited=False)
+        return land
 
-        features = None
-        with faults.gather():
-            features = self._regions(opened.get("population") or opened.get("roster"))
+    def _regions(self, people: Table | None) -> StudyRegions | None:
+        """None if the id must be found from a table that could not be read."""
+        keys = self.keys.regions
+        features = region_features(keys, self.files, self.notes)
+        if people or keys.id or keys.builtin:
+            return StudyRegions(keys, features, people, self.notes)
+        if not self.faults.found:
+            raise InputError(f"{self.path}: give either a population table or a roster under [population].")
+        return None
+
+    def _join_tables(self, opened: dict[str, Table], regions: StudyRegions | None) -> dict[str, pd.DataFrame]:
+        """The tidy tables. `opened` is emptied on the way, to free its memory."""
+        frames, leave_out = {}, self.keys.regions.leave_out
         for role in list(opened):
             table = opened.pop(role)
-            with faults.gather(), within_memory(table.reading):
-                join = (
-                    None
-                    if features is None
-                    else _join(table.reading, self.gazetteer, self.leave_out, self.files)
-                )
-                self.frames[role] = frame = tidied(table, join)
-                if features is not None and role in ("population", "roster") and len(frame):
-                    features = self._inhabited(features, frame)
-        if faults.found:
-            if features is not None:
-                self._check_what_was_read(features)
-            faults.raise_any()
-        return self._built(features, land)
+            with self.faults.gather(), within_memory(table.reading):
+                join = _join(table.reading, regions.gazetteer, leave_out, self.files) if regions else None
+                frames[role] = frame = tidied(table, join)
+                if regions and role in ("population", "roster") and len(frame):
+                    regions.keep_inhabited(frame, self.keys.study.start)
+        return frames
 
-    def _regions(self, people: Table | None) -> gpd.GeoDataFrame | None:
-        keys = self.keys.regions
-        if (keys.file is None) == (keys.builtin is None):
-            raise InputError(f"{self.path}: set either file or builtin under [regions], and not both.")
-        if keys.file is not None:
-            features = read_features(
-                self.files.find(keys.file),
-                keys.layer,
-                keys.crs,
-                keys.encoding,
-                self.notes,
-                limits.MOST_REGIONS,
-            )
-        else:
-            features = (
-                china_boundaries.china_provinces()
-                if keys.builtin == "china-provinces"
-                else china_boundaries.china_counties()
-            )
-            features.attrs[SOURCE] = f"the built-in {str(keys.builtin).removeprefix('china-')}"
-            self.notes.default("regions.file", f"built-in polygons. {china_boundaries.TERMS}")
-        id, name = keys.id or ("code" if keys.builtin else None), keys.name
-        if id is None:
-            if people is None:
-                if not self.faults.found:
-                    raise InputError(
-                        f"{self.path}: give either a population table or a roster under [population]."
-                    )
-                return None
-            id, found = regions.find_id_and_name(features, people)
-            name = name or found
-            self.notes.default("regions.id", f"'{id}', the column that matches the {people.reading.role}")
-        self.id, self.name = id, name or regions.find_name(regions.label_texts(features))
-        if self.name not in (keys.name, "name", None, id):
-            self.notes.default("regions.name", f"'{self.name}'")
-        labels = [column for column in (self.name, *keys.parents) if column and column != id]
-        source = source_of(features, "regions")
-        features = regions.one_row_each(features, id, labels, self.leave_out, self.notes)
-        features.attrs[SOURCE] = source
-
-        texts = regions.label_texts(features).assign(
-            **{column: as_text(features[column]) for column in (id, *labels) if column in features}
-        )
-        parents = keys.parents or [
-            level for level in ("prefecture", "province") if keys.builtin and level in features
-        ]
-        self.gazetteer = Gazetteer(
-            texts,
-            id,
-            self.name,
-            parents,
-            china_boundaries.parent_names() if keys.builtin and parents else None,
-        )
-        self.ids, self.has_parents = texts[id], bool(keys.parents)
-        return features
-
-    def _inhabited(self, features: gpd.GeoDataFrame, people: pd.DataFrame) -> gpd.GeoDataFrame:
-        """The polygons that have rows. A roster may leave a region empty."""
-        start, source = self.keys.study.start, source_of(features, "regions")
-        if self.leave_out and "year" in people:
-            people = people[
-                people["year"] == (start if start in set(people["year"]) else people["year"].max())
-            ]
-        listed = self.ids.isin(people["region"].unique())
-        if not listed.any():
-            raise InputError(
-                f"{people.attrs[SOURCE]}: its rows are all of larger areas than {source}. "
-                "Give polygons of the table's own level."
-            )
-        names = listing(map(self.gazetteer.title, self.ids[~listed]), 20)
-        if self.keys.regions.builtin or self.leave_out:
-            if not self.keys.regions.builtin and not listed.all():
-                self.notes.warn(
-                    f"{source}: {(~listed).sum():,} polygons have no population, and are left out: {names}."
-                )
-            features = features[listed]
-            self.gazetteer.keep(self.ids[listed], parents=self.has_parents)
-        elif not listed.all() and "household" not in people:
-            self.faults.add(
-                f"{people.attrs[SOURCE]}: there is no population for {names}. Add rows (0 if nobody lives "
-                "there), "
-                f"take the regions out of {source}, or set {LEAVE_OUT}."
-            )
-        return features
-
-    def _check_what_was_read(self, features: gpd.GeoDataFrame) -> None:
+    def _check_what_was_read(self, regions: StudyRegions, frames: dict[str, pd.DataFrame]) -> None:
         """The study cannot be built, but its tables may hold more faults."""
         with self.faults.gather():
-            geography = Geography(features, self.id, self.name, self.keys.regions.parents, self.notes)
-            for role, frame in self.frames.items():
+            parents = self.keys.regions.parents
+            geography = Geography(regions.features, regions.id, regions.name, parents, self.notes)
+            for role, frame in frames.items():
                 with self.faults.gather():
                     if len(frame) and role == "attributes":
                         region_attributes(geography, frame, [], self.notes)
                     elif len(frame):
                         tables.check(frame, role, geography, self.notes)
 
-    def _built(self, features: gpd.GeoDataFrame, land: dict[str, object]) -> Study:
+    def _built(self, regions: StudyRegions, frames: dict[str, pd.DataFrame], land: dict[str, Any]) -> Study:
         keys = self.keys
         basics = keys.study.model_dump(exclude_unset=True)
         if keys.regions.builtin:
             basics.setdefault("footnote", china_boundaries.TERMS)
-        population = self.frames.get("population")
+        population = frames.get("population")
         path = None if population is None else Path(population.attrs[SOURCE]).resolve()
         return Study(
-            **{"name": self.path.stem, **basics, **self.frames},
-            regions=features,
-            region_id=self.id,
-            region_name=self.name,
+            **{"name": self.path.stem, **basics, **frames},
+            regions=regions.features,
+            region_id=regions.id,
+            region_name=regions.name,
             parents=keys.regions.parents,
             rates=keys.rates.model_dump(exclude_unset=True, exclude={"fertility", "mortality"}),
             migration=keys.migration.model_dump(exclude_unset=True, exclude={"flows"}),
@@ -254,5 +185,5 @@ class Loader:
             _source=str(self.path),
             _hashes=self.files.hashes,
             _notes=self.notes,
-            _origin=_Origin(keys, self.gazetteer, sorted(self.ids[features.index]), path),
+            _origin=_Origin(keys, regions.gazetteer, sorted(regions.ids), path),
         )

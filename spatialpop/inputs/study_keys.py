@@ -40,6 +40,10 @@ class Regions(Section):
     attributes: Path | None = None
     unmatched: Literal["stop", "leave-out"] = "stop"
 
+    @property
+    def leave_out(self) -> bool:
+        return self.unmatched == "leave-out"
+
 
 class _Population(Section):
     file: Path | None = None

@@ -14,6 +14,7 @@ from spatialpop.notes import listing
 
 # Why a cell has no figure.
 GIVEN, NIL, BLANK, UNKNOWN = range(4)
+_MISTYPED = -1
 _EXAMPLES = {
     "year": "Write the year in four digits",
     "sex": "Write male or female",
@@ -110,14 +111,13 @@ def read_figures(
     stated = None if given else _stated_unit(table, measure, measures)
     units = [given or _fitting(heading.unit, measure) or stated or 1 for heading in measures.values()]
     if not given and set(units) != {1}:
-        reading.guess(
-            "unit",
-            f"figures are multiplied by {listing(f'{unit:,.10g}' for unit in sorted(set(units)))}, as the "
-            "table says",
-        )
+        factors = listing(f"{unit:,.10g}" for unit in sorted(set(units)))
+        reading.guess("unit", f"figures are multiplied by {factors}, as the table says")
     texts = {text: None for column in columns for text in column.distinct}
     counts = "rate" not in measure
-    decimal = numbers.decimal_mark(texts, reading, table.separator, counts and set(units) == {1}, counts)
+    decimal = numbers.decimal_mark(
+        texts, reading, table.separator, whole=counts and set(units) == {1}, counts=counts
+    )
     known = {text: numbers.parse_number(text, decimal) for text in texts}
     figures = np.empty((len(at), len(columns)))
     gaps = np.empty(figures.shape, np.int8)
@@ -127,13 +127,12 @@ def read_figures(
             GIVEN if np.isfinite(value) else _gap(text)
             for text, value in zip(column.texts, values, strict=True)
         ]
-        # Rounding removes the binary noise of 53.82 x 10,000.
-        figures[:, number] = (values if factor == 1 else np.round(values * factor, 4 if factor > 1 else 14))[
-            column.codes
-        ]
+        if factor != 1:  # rounding removes the binary noise of 53.82 x 10,000
+            values = np.round(values * factor, 4 if factor > 1 else 14)
+        figures[:, number] = values[column.codes]
         gaps[:, number] = np.array(gap)[column.codes]
-    if (gaps < 0).any():
-        rows, across = np.nonzero(gaps < 0)
+    if (mistyped := gaps == _MISTYPED).any():
+        rows, across = np.nonzero(mistyped)
         column = columns[across[0]]
         reading.fault(
             table.rows[at[rows]],
@@ -141,13 +140,15 @@ def read_figures(
             f"{reading.shown(column.texts[column.codes[rows[0]]])}. "
             f"Write a plain number, or set decimal under {reading.section}.",
         )
-        figures[gaps < 0], gaps[gaps < 0] = 0, GIVEN
+        figures[mistyped], gaps[mistyped] = 0, GIVEN
     return figures, gaps
 
 
 def _gap(text: str) -> int:
     word = numbers.plain(text)
-    return BLANK if not text else NIL if word in numbers.NIL else UNKNOWN if word in numbers.UNKNOWN else -1
+    if not text:
+        return BLANK
+    return NIL if word in numbers.NIL else UNKNOWN if word in numbers.UNKNOWN else _MISTYPED
 
 
 def _fitting(unit: float | None, measure: str) -> float | None:

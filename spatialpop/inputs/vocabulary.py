@@ -18,31 +18,30 @@ def squeeze(text: str) -> str:
 
 COLUMNS = {
     "year": _words(
-        "year yr time period date censusyear timeperiod 年 年份 年度 年次 时间 時間 時間軸 統計年 統計年月 "
-        "统计年月 "
-        "年月 調査年 西暦 시점 연도 년도 기간"
+        "year yr time period date censusyear timeperiod "
+        "年 年份 年度 年次 时间 時間 時間軸 統計年 統計年月 统计年月 年月 調査年 西暦 시점 연도 년도 기간"
     ),
     "sex": _words("sex gender 性别 性別 男女 男女別 男女别 성별 성"),
     "age": _words(
-        "age ages agegroup agegroups agegrp ageband ageclass agerange ageofmother 年龄 年龄组 年龄段 年龄别 "
-        "周岁 "
-        "年齡 年齡組 年齡別 年齡層 年齢 年齢階級 年齢区分 年齢5歳階級 연령 연령별 연령대 나이"
+        "age ages agegroup agegroups agegrp ageband ageclass agerange ageofmother "
+        "年龄 年龄组 年龄段 年龄别 周岁 年齡 年齡組 年齡別 年齡層 "
+        "年齢 年齢階級 年齢区分 年齢5歳階級 연령 연령별 연령대 나이"
     ),
     "residence": _words("residence urbanrural 城乡 城鄉 城乡别 城乡分类"),
     "parity": _words("parity"),
     "origin": _words(
-        "origin from orig origincode originid previousresidence 迁出地 流出地 来源地 出发地 原住地 "
-        "五年前常住地 "
-        "遷出地 転出地 転出元 移動前の住所地 5年前の常住地 전출지 전출지별"
+        "origin from orig origincode originid previousresidence "
+        "迁出地 流出地 来源地 出发地 原住地 五年前常住地 遷出地 "
+        "転出地 転出元 移動前の住所地 5年前の常住地 전출지 전출지별"
     ),
     "destination": _words(
-        "destination to dest destinationcode destinationid currentresidence 迁入地 流入地 目的地 现住地 "
-        "现居住地 "
-        "遷入地 現住地 転入地 転入先 移動後の住所地 전입지 전입지별 현거주지"
+        "destination to dest destinationcode destinationid currentresidence "
+        "迁入地 流入地 目的地 现住地 现居住地 遷入地 "
+        "現住地 転入地 転入先 移動後の住所地 전입지 전입지별 현거주지"
     ),
     "household": _words(
-        "household householdid householdno householdnumber hh hhid hid orihid 户号 户编号 家庭编号 户码 戶號 "
-        "世帯番号 가구번호"
+        "household householdid householdno householdnumber hh hhid hid orihid "
+        "户号 户编号 家庭编号 户码 戶號 世帯番号 가구번호"
     ),
     "marital_status": _words("maritalstatus marital 婚姻状况 婚姻狀況 配偶関係 혼인상태"),
     "sector": _words("sector 产业 產業 産業 산업"),
@@ -63,10 +62,9 @@ CODE = re.compile(
     r"(code|fips|geoid|代码|代碼|编码|編碼|区划码|コ-?ド|코드)$|^(id|gb|pac|c행정구역.*|.*(region|area)id)$"
 )
 PLACE = re.compile(
-    r"(region|area|name|county|district|province|prefecture|state|city|municipality|town|township|village|"
-    r"zone"
-    r"|place|地区|地區|地域|区域|區域別?|名称|名稱|地名|区划|都道府県名?|市区?町村名?|행정구역별?|지역별?|"
-    r"시군구|읍면동)$"
+    r"(region|area|name|county|district|province|prefecture|state|city|municipality|town|township|village"
+    r"|zone|place|地区|地區|地域|区域|區域別?|名称|名稱|地名|区划|都道府県名?|市区?町村名?"
+    r"|행정구역별?|지역별?|시군구|읍면동)$"
     r"|^[省市县縣区區乡鄉镇鎮村里街道旗州级份名别別]+$|^시도$"
 )
 
@@ -140,7 +138,6 @@ UNITS = {
     r"|(?<!\d)(?:1[, ]?000 (?:persons|people)|['’]000s?|000s)",
 }
 FOOTNOTE = re.compile(
-    r"[#*※]|\(?(notes?|sources?|footnotes?|units?|注释?|註|备注|備[註考]|说明|說明|[资数資][料据][来來]源|"
-    r"来源|出典|出所|資料"
-    r"|单位|單位|単位|자료|출처|주|단위) ?\d? ?[:)]"
+    r"[#*※]|\(?(notes?|sources?|footnotes?|units?|注释?|註|备注|備[註考]|说明|說明|[资数資][料据][来來]源"
+    r"|来源|出典|出所|資料|单位|單位|単位|자료|출처|주|단위) ?\d? ?[:)]"
 )

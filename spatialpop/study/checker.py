@@ -9,6 +9,7 @@ import pandas as pd
 from spatialpop.ages import SEXES, age_bounds, age_label, parse_age
 from spatialpop.errors import InputError
 from spatialpop.notes import listing, suggestion
+from spatialpop.study.faults import in_rows
 
 SOURCE = "source"  # in DataFrame.attrs: the file that a table came from. Its index is then the file's rows.
 
@@ -58,11 +59,10 @@ class Checker:
         """Stop at the first bad row, if there is one."""
         rows = np.flatnonzero(np.asarray(bad))
         if len(rows):
-            more = f" ({len(rows) - 1:,} more like it)" if len(rows) > 1 else ""
             row = self.frame.iloc[rows[:1]].astype(object).iloc[0]
             if self.private:
                 row[:] = "…"
-            raise InputError(f"{self.source}, row {row.name}{more}: {message(row)}")
+            raise InputError(f"{in_rows(self.source, row.name, len(rows))}: {message(row)}")
 
     def require(self, columns: Sequence[str]) -> None:
         for column in columns:

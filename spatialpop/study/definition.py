@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping, Sequence
 from copy import copy, deepcopy
 from dataclasses import dataclass, field
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, NoReturn, Self
 
 import geopandas as gpd
 import pandas as pd
@@ -156,7 +156,6 @@ class Study:
         if self.start is None:
             if self.population is None or "year" not in self.population:
                 self._fail("the population has no year. Set start under [study].")
-            assert self.population is not None
             self.start = int(self.population["year"].max())
             self._notes.default("study.start", f"{self.start}, the population's latest year")
         if self.end is None:
@@ -202,5 +201,5 @@ class Study:
             if name in LIMITS and not 0 <= value <= LIMITS[name]:
                 self._fail(f"{where} sets {name} to {value:g}. Keep it between 0 and {LIMITS[name]:g}.")
 
-    def _fail(self, message: str) -> None:
+    def _fail(self, message: str) -> NoReturn:
         raise InputError(f"{self._source}: {message}")

@@ -13,8 +13,13 @@ class SeveralFaults(InputError):
         return "\n- ".join([f"there are {len(self.args)} problems.", *self.args])
 
 
-def messages(error: InputError) -> list[str]:
+def _messages(error: InputError) -> list[str]:
     return list(error.args) if isinstance(error, SeveralFaults) else [str(error)]
+
+
+def in_rows(source: object, first: object, count: int) -> str:
+    """Where a fault lies that `count` rows have."""
+    return f"{source}, row {first}" + (f" ({count - 1:,} more like it)" if count > 1 else "")
 
 
 class Faults:
@@ -31,7 +36,7 @@ class Faults:
         try:
             yield
         except InputError as error:
-            for message in messages(error):
+            for message in _messages(error):
                 self.add(message)
 
     def raise_any(self) -> None:

@@ -17,7 +17,7 @@ from spatialpop.study.shapes import cut_at_antimeridian, polygon_parts
 
 OUTSIDE = "outside"  # the rest of the world, as an origin or a destination
 EARTH_RADIUS_KM = 6371.0
-_EQUAL_AREA = "EPSG:6933"
+EQUAL_AREA = "EPSG:6933"
 
 
 class Geography:
@@ -91,7 +91,7 @@ class Geography:
 
     @cached_property
     def area_km2(self) -> np.ndarray:
-        return self.shapes.to_crs(_EQUAL_AREA).area.to_numpy() / 1e6
+        return self.shapes.to_crs(EQUAL_AREA).area.to_numpy() / 1e6
 
     @cached_property
     def centres_km(self) -> np.ndarray:

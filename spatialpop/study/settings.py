@@ -1,4 +1,4 @@
-"""The settings of a study that are not tables. Each description says where its default comes from."""
+"""The settings of a study that are not tables. A description says where a default comes from."""
 
 import os
 from collections.abc import Mapping

@@ -90,9 +90,8 @@ def write_studies(paths: dict[str, Path], out: Path, province: Province | None) 
         tables[f"attributes_{census.year}.csv"], errors = attributes(census, regions)
         census.errors += errors
     for name, table in tables.items():
-        table.to_csv(
-            out / name, index=False, float_format="%.12g", encoding="utf-8-sig"
-        )  # Excel needs the mark
+        # Excel needs the byte-order mark.
+        table.to_csv(out / name, index=False, float_format="%.12g", encoding="utf-8-sig")
     shutil.copyfile(_PROVINCES / "land_cover.tif", out / "land_cover.tif")
     for name, start in ((FORECAST, 2020), (BACKTEST, 2010)):
         (out / name).write_text(_study(start, province), encoding="utf-8")
