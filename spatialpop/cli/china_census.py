@@ -8,6 +8,7 @@ from typing import Annotated
 from typer import Option
 
 from spatialpop.cli.display import progress_bars
+from spatialpop.cli.init import quoted
 from spatialpop.errors import InputError
 from spatialpop.notes import listing
 
@@ -43,10 +44,11 @@ def china_census(
         progress("Building the studies", 1, 1)
     print(report)
     print(f"{out / 'rows.csv'} says where each row went. Next:")
-    print(f"  spatialpop run {out / studies.FORECAST}")
-    print(
-        f"  spatialpop backtest {out / studies.BACKTEST} --observed {out / studies.OBSERVED} --where stable"
+    forecast, backtest, observed = (
+        quoted(out / name) for name in (studies.FORECAST, studies.BACKTEST, studies.OBSERVED)
     )
+    print(f"  spatialpop run {forecast}")
+    print(f"  spatialpop backtest {backtest} --observed {observed} --where stable")
 
 
 def _refuse_to_overwrite(out: Path, names: list[str]) -> None:

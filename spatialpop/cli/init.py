@@ -1,5 +1,6 @@
 """spatialpop init"""
 
+import re
 import sys
 from pathlib import Path
 from typing import Annotated
@@ -33,6 +34,8 @@ def init(
 
     if out.exists():
         raise InputError(f"{out} already exists. Remove it, or choose another file with --out.")
+    if blocking := next((parent for parent in out.parents if parent.is_file()), None):
+        raise InputError(f"--out {out}: {blocking} is a file, not a folder. Choose another place.")
     out.parent.mkdir(parents=True, exist_ok=True)
     draft = Draft(files, out, crs=crs, start=start, country=country, flow_years=flow_years)
     out.write_text(draft.text(), encoding="utf-8")
@@ -51,7 +54,12 @@ def init(
             print(
                 f"Wrote {out}: {len(people):,} regions with {people.sum():,} people in {draft.study.start}."
             )
-            print(f"Next: spatialpop run {out}")
+            print(f"Next: spatialpop run {quoted(out)}")
     if faults.found:
-        print(f"Wrote {out}, but it does not run yet. Mend it, and then: spatialpop check {out}")
+        print(f"Wrote {out}, but it does not run yet. Mend it, and then: spatialpop check {quoted(out)}")
     faults.raise_any()
+
+
+def quoted(path: Path) -> str:
+    """Double quotes serve in cmd, PowerShell and Unix shells alike."""
+    return str(path) if re.fullmatch(r"[\w./\\:-]+", str(path)) else f'"{path}"'

@@ -7,9 +7,11 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from spatialpop.errors import InputError
+from spatialpop.inputs.decoding import find_encoding
 from spatialpop.inputs.sizes import check_cells, check_unpacked
 from spatialpop.study import limits
 
+_UTF8_FLAG = 0x800
 _CELL_WITH_VALUE = re.compile(rb'<(?:\w+:)?c [^>]*?\br="([A-Z]{1,3})(\d{1,9})"[^>/]*>')
 _ODS_PART = re.compile(rb"<table:(table|table-row|table-cell|covered-table-cell)([ />][^<]*)")
 _ODS_REPEAT = re.compile(rb'-repeated="(\d{1,18})"')
@@ -29,6 +31,17 @@ def check_archive(path: Path) -> list[str]:
             return archive.namelist()
     except (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, RuntimeError) as error:
         raise InputError(f"{path}: it is damaged or locked ({error}). Save or download it again.") from None
+
+
+def member_names(archive: zipfile.ZipFile, path: Path) -> list[str]:
+    """Windows writes them in its own code page, unmarked, and zipfile takes that for cp437."""
+    members = archive.infolist()
+    try:
+        raw = {one: one.filename.encode("cp437") for one in members if not one.flag_bits & _UTF8_FLAG}
+        encoding = find_encoding(b"\n".join(raw.values()), path, None, "").name
+        return [raw[member].decode(encoding) if member in raw else member.filename for member in members]
+    except (InputError, UnicodeError):
+        return archive.namelist()
 
 
 def error_cells(path: Path) -> list[str]:

@@ -137,9 +137,9 @@ def _files(path: Path, scratch: Path) -> list[Path]:
     if path.suffix.lower() in (".zip", ".kmz"):
         archives.check_archive(path)
         with zipfile.ZipFile(path) as archive:
-            for member in archive.infolist():
+            for member, name in zip(archive.infolist(), archives.member_names(archive, path), strict=True):
                 # Only plain names are kept, so nothing can land outside the scratch folder.
-                parts = PurePosixPath(member.filename.replace("\\", "/")).parts
+                parts = PurePosixPath(name.replace("\\", "/")).parts
                 parts = tuple(re.sub(r'[<>:"|?*]', "_", part) for part in parts if part.strip("./ "))
                 if parts and not member.is_dir() and "__MACOSX" not in parts:
                     target = scratch.joinpath("unpacked", *parts)

@@ -149,6 +149,7 @@ def choose_whole(table: Table, taken: Collection[Column]) -> str | None:
 
 
 def warn_of_unused(table: Table, used: list[Column]) -> None:
-    if unused := [column for column in table.columns if column not in used and column.distinct]:
+    letters = {*table.used_elsewhere, *(column.letter for column in used)}
+    if unused := [column for column in table.columns if column.letter not in letters and column.distinct]:
         names = (" ".join(column.name.split()) or f"column {column.letter}" for column in unused)
         table.reading.warn(f"these columns are not used: {listing(names, 12)}.")

@@ -25,6 +25,7 @@ from spatialpop.notes import listing
 from spatialpop.study.tables import CRUDE_RATES
 
 _AXES = ("year", "sex", "age")
+_FEW = 200_000  # a region may be below this if it is counted in 万人, even all of China
 
 
 def read_counts(table: Table, join: Join | None, *, keep_totals: bool = False) -> pd.DataFrame:
@@ -56,13 +57,14 @@ def read_counts(table: Table, join: Join | None, *, keep_totals: bool = False) -
         regions = labels_of(places, passed_over)
     long["region"] = regions[long["place"]]
     long = _without_gaps(long[long["region"].notna()], places, len(measures) > 1, reading)
+    _warn_of_fractions(long, reading)
 
     for column in crude:
         rates, _ = read_figures(table, column.name, {column: Heading()}, long["at"].to_numpy(), unit=1)
         long[column.name] = rates[:, 0]
     # A study's population takes its year from start, which a guess must not contradict.
     if "year" not in long and (reading.role == "history" or join is None) and (year := stated_year(table)):
-        reading.guess("columns", f"the year is {year}, from the title or the file's name")
+        reading.guess("columns", f"the year is {year}, from the title, or the name of the sheet or file")
         long["year"] = year
     keys = [name for name in ("region", *_AXES) if name in long]
     if halves:
@@ -165,6 +167,19 @@ def _without_gaps(long: pd.DataFrame, places: list[Place], wide: bool, reading: 
             f"{listing(long.index[nobody].unique())}."
         )
     return long.assign(population=long["population"].fillna(0))[~unknown]
+
+
+def _warn_of_fractions(long: pd.DataFrame, reading: Reading) -> None:
+    """Small figures with decimals are most likely in a unit that the table does not state."""
+    figures = long["population"][long["population"] > 0]
+    fractions = figures[figures % 1 > 0]
+    if reading.keys.unit or 2 * len(fractions) <= len(figures):
+        return
+    if long.groupby([key for key in ("place", "year") if key in long])["population"].sum().max() < _FEW:
+        reading.warn(
+            f"figures such as {fractions.iloc[0]:g} in row {fractions.index[0]} are taken as single people. "
+            f"Set unit under {reading.section}: 10000 for 万人, 1000 for thousands, or 1 if this is right."
+        )
 
 
 def _without_parents(frame: pd.DataFrame, gazetteer: Gazetteer, reading: Reading) -> pd.DataFrame:

@@ -5,7 +5,6 @@ import os
 import re
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -17,23 +16,26 @@ from spatialpop.inputs import draft_regions, toml_text
 from spatialpop.inputs.attributes import meaning
 from spatialpop.inputs.boundaries import is_boundary_file
 from spatialpop.inputs.columns import label_columns
+from spatialpop.inputs.draft_files import sort_files
 from spatialpop.inputs.joins import LEAVE_OUT
-from spatialpop.inputs.kinds import kind_of
-from spatialpop.inputs.labels import years_in
-from spatialpop.inputs.opening import open_table
-from spatialpop.inputs.reading import Reading
+from spatialpop.inputs.labels import is_place_heading, is_total_label, parse_heading, years_in
 from spatialpop.inputs.study_file import Loader
 from spatialpop.inputs.study_keys import TABLE_KEYS
 from spatialpop.inputs.table import Table
-from spatialpop.inputs.tidy import tidied, within_memory
-from spatialpop.inputs.titles import other_measure, stated_year
 from spatialpop.notes import Notes
 from spatialpop.study import Study
+from spatialpop.study.definition import DEFAULT_YEARS, Basics
 from spatialpop.study.faults import Faults
 
-_YEARS_AHEAD = 15
 _CENSUS_FLOW_YEARS = 5  # most censuses ask where people lived five years earlier
 _SECTIONS = ("study", "regions", "population", "rates", "migration", "land")
+_AREA = re.compile(r"[^省市县縣]{2,4}[省市县縣]")  # the start of a full name, such as 雲林縣斗六市
+_REGION_REMARKS = {
+    "builtin": "the table's regions match these polygons, which are for map display only",
+    "layer": "the layer that matches the table best",
+    "id": "tells the regions apart; tables may use it or the name",
+    "parents": "larger areas, smallest first",
+}
 _HINTS = {
     "population": {"history": 'history = "earlier.csv"  # earlier totals, for trends'},
     "rates": {
@@ -62,43 +64,20 @@ class Draft:
         self.keys: dict[str, dict[str, Any]] = {name: {} for name in _SECTIONS}
         self.reads: dict[str, dict[str, Any]] = defaultdict(dict)
         self.remarks: dict[str, dict[str, str]] = defaultdict(dict)
-        self.roles: dict[str, Table] = {}
-        self.doubts: list[str] = []
         self.notes = Notes()
         self.study: Study | None = None
         self.problems: list[str] = []
 
-        boundaries, year = self._sort(files, start)
-        people = self.roles.get("population") or self.roles["roster"]
-        self._set("study", "name", people.reading.path.stem)
-        self._set_years(start, year)
-        found_country: str | None = "CHN"
-        if boundaries is None:
-            keys = draft_regions.builtin_regions(people)
-        else:
-            keys, found_country = draft_regions.own_regions(boundaries, people, crs)
-            keys = {"file": self._relative(boundaries), **keys}
-        why = {
-            "builtin": "the table's regions match these polygons, which are for map display only",
-            "layer": "the layer that matches the table best",
-            "id": "tells the regions apart; tables may use it or the name",
-            "parents": "larger areas, smallest first",
-        }
-        for key, value in keys.items():
-            self._set("regions", key, value, why.get(key, ""))
-        if country or found_country:
-            self._set(
-                "study",
-                "country",
-                country or found_country,
-                "picks the national rates" + ("" if country else "; from where the regions lie"),
-            )
-        else:
-            self.doubts.append(
-                "The country is not known, so no national rates can be picked. Set country under [study], "
-                'such as "NZL".'
-            )
-        self._name_tables(flow_years)
+        found = sort_files(files, start)
+        self.roles, self.doubts = found.tables, found.unused
+        self._people = self.roles.get("population") or self.roles["roster"]
+        self._set("study", "name", _title(self._people), "the title of the maps and the report")
+        self._set_years(start, found.year)
+        self._set_country(country, self._set_regions(found.boundaries, crs))
+        for raster in found.rasters:
+            self._add_raster(raster)
+        self._name_tables()
+        self._set_flow_years(flow_years)
         self._settle()
 
     def _set(self, section: str, key: str, value: object, remark: str = "") -> None:
@@ -110,57 +89,29 @@ class Draft:
         except ValueError:  # on another drive
             return path.resolve().as_posix()
 
-    def _sort(self, files: Sequence[Path], start: int | None) -> tuple[Path | None, int | None]:
-        """Give each file its role. Returns the boundaries, and the latest year of the population."""
-        boundaries, faults = [], Faults()
-        tables: dict[str, list[Table]] = defaultdict(list)
-        for path in dict.fromkeys(files):
-            with faults.gather():
-                if not path.exists():
-                    raise InputError(f"{path}: there is no such file. Check the path.")
-                if path.suffix.lower() in (".tif", ".tiff"):
-                    self._add_raster(path)
-                elif is_boundary_file(path):
-                    boundaries.append(path)
-                else:
-                    table = _opened(path)
-                    tables[kind_of(table)].append(table)
-        faults.raise_any()
-        for path in boundaries[1:]:
-            self.doubts.append(f"{path} is not used: the regions come from {boundaries[0]}.")
-        if not tables["population"] and not tables["roster"]:
-            tables["population"] = [_last_resort(boundaries, tables["attributes"])]
-
-        years = {id(table): _latest_year(table) for table in tables["population"]}
-        # The start year's table, or else the latest; of two for one year, the more detailed.
-        censuses = sorted(
-            tables.pop("population"),
-            key=lambda table: (
-                years[id(table)] == start,
-                years[id(table)] or 0,
-                len(table.rows) * len(table.columns),
-            ),
-            reverse=True,
-        )
-        year = None
-        if tables["roster"]:
-            year = stated_year(tables["roster"][0])
+    def _set_regions(self, boundaries: Path | None, crs: str | None) -> str | None:
+        """Returns the country, if the polygons show it."""
+        country: str | None = "CHN"
+        if boundaries is None:
+            keys = draft_regions.builtin_regions(self._people)
+            if crs:
+                self.doubts.append("--crs is not used, because no boundary file is given.")
         else:
-            self.roles["population"], year = censuses[0], years[id(censuses[0])]
-            censuses = censuses[1:]
-        tables["history"] = [table for table in censuses if years[id(table)]]
-        for table in censuses:
-            if not years[id(table)]:
-                self.doubts.append(
-                    f"{table.reading.path} is not used: it has no year, which a history needs."
-                )
-        for kind, (first, *others) in ((kind, found) for kind, found in tables.items() if found):
-            self.roles[kind] = first
-            for table in others:
-                self.doubts.append(
-                    f"{table.reading.path} is not used: {first.reading.path} is the {kind} table."
-                )
-        return boundaries[0] if boundaries else None, year
+            keys, country = draft_regions.own_regions(boundaries, self._people, crs)
+            self._set("regions", "file", self._relative(boundaries))
+        for key, value in keys.items():
+            self._set("regions", key, value, _REGION_REMARKS.get(key, ""))
+        return country
+
+    def _set_country(self, given: str | None, found: str | None) -> None:
+        if given or found:
+            origin = "" if given else "; from where the regions lie"
+            self._set("study", "country", given or found, f"picks the national rates{origin}")
+        else:
+            self.doubts.append(
+                "The country is not known, so no national rates can be picked. "
+                'Set country under [study], such as "NZL".'
+            )
 
     def _add_raster(self, path: Path) -> None:
         try:
@@ -172,17 +123,14 @@ class Draft:
             raise InputError(
                 f"{path}: this raster cannot be read ({error}). Export it as a GeoTIFF."
             ) from None
+        name = self._relative(path)
         if not self.keys["land"] and np.ma.masked_invalid(cells).max() <= 1:
             self._set(
-                "land",
-                "cropland",
-                self._relative(path),
-                "its cells lie between 0 and 1: taken as the share of cropland",
+                "land", "cropland", name, "its cells lie between 0 and 1: taken as the share of cropland"
             )
         else:
             self.doubts.append(
-                f"{path} is not used yet. If it is land cover, set cropland = "
-                f"{toml_text.toml_value(self._relative(path))} "
+                f"{path} is not used yet. If it is land cover, set cropland = {toml_text.toml_value(name)} "
                 "under [land], and list the classes of cropland in classes."
             )
 
@@ -192,15 +140,11 @@ class Draft:
             self.doubts.append(
                 f"No year is stated for the population, so {start} is assumed. Set start under [study]."
             )
-        self._set(
-            "study",
-            "start",
-            start,
-            "" if given else "the population's latest year" if found else "an assumption",
-        )
-        self._set("study", "end", start + _YEARS_AHEAD)
+        remark = "" if given else "the population's latest year" if found else "an assumption"
+        self._set("study", "start", start, remark)
+        self._set("study", "end", start + DEFAULT_YEARS)
 
-    def _name_tables(self, flow_years: float | None) -> None:
+    def _name_tables(self) -> None:
         if crosswalk := self.roles.pop("crosswalk", None):
             role = "history" if "history" in self.roles else "population"
             self.reads[role]["crosswalk"] = self._relative(crosswalk.reading.path)
@@ -226,16 +170,19 @@ class Draft:
                 )
         for role, table in self.roles.items():
             self._set(*TABLE_KEYS[role], self._relative(table.reading.path), f"taken as the {role} table")
-        if flows := self.roles.get("flows"):
-            years = flow_years or _period(flows)
-            if years is None:
-                self.doubts.append(
-                    f"The flows are assumed to cover {_CENSUS_FLOW_YEARS} years. Check flow_years under "
-                    "[migration]."
-                )
-            self._set(
-                "migration", "flow_years", years or _CENSUS_FLOW_YEARS, "the period that the counts cover"
+
+    def _set_flow_years(self, given: float | None) -> None:
+        if "flows" not in self.roles:
+            if given is not None:
+                self.doubts.append("--flow-years is not used, because no file is taken as the flows table.")
+            return
+        years = _period(self.roles["flows"]) if given is None else given
+        if years is None:
+            years = _CENSUS_FLOW_YEARS
+            self.doubts.append(
+                f"The flows are assumed to cover {years} years. Check flow_years under [migration]."
             )
+        self._set("migration", "flow_years", years, "the period that the counts cover")
 
     def _settle(self) -> None:
         """Load the study. If it fails, give way on joins, then on optional tables, and say so."""
@@ -245,7 +192,6 @@ class Draft:
                 "regions", "unmatched", "leave-out", "the rows and polygons listed at the top have no partner"
             )
             self._load()
-        people = self.roles.get("population") or self.roles["roster"]
         for role, table in list(self.roles.items()):
             path = str(self.out.parent / self._relative(table.reading.path))
             own = [problem for problem in self.problems if problem.startswith(path)]
@@ -254,7 +200,7 @@ class Draft:
                 line = f"{key} = {toml_text.toml_value(self.keys[section].pop(key))}"
                 self.reads.pop(role, None)
                 del self.roles[role]
-                if table is not people:
+                if table is not self._people:
                     self.doubts.append(
                         f"The {role} table is not used yet. Mend this, then put {line} under [{section}]:\n"
                         + "\n".join(own)
@@ -296,47 +242,20 @@ class Draft:
         return [f"{key}: {text}" for key, text in keys.items()]
 
 
-def _opened(path: Path) -> Table:
-    # As a roster, until it is known not to be one: so nothing in it is quoted.
-    reading = Reading(path, "roster")
-    with within_memory(reading):
-        try:
-            table = open_table(reading)
-        except InputError as error:
-            raise InputError(str(error).replace("[read.roster]", "[read.TABLE] in a study file")) from None
-        return table if kind_of(table) == "roster" else open_table(Reading(path))
-
-
-def _last_resort(boundaries: list[Path], others: list[Table]) -> Table:
-    """People in the polygons' own columns, or in a table whose one figure has an unknown heading."""
-    for table in others:
-        if not other_measure(table) and _reads(table):
-            others.remove(table)
-            return table
-    if boundaries and kind_of(table := _opened(boundaries[0])) == "population":
-        return table
-    names = ", ".join(str(table.reading.path) for table in others) or str(
-        boundaries[0] if boundaries else "the files"
-    )
-    raise InputError(
-        f"{names}: no population is found. Give a table of people by region, with a column named "
-        "'population'."
-    )
-
-
-def _reads(table: Table) -> bool:
-    try:
-        return not tidied(replace(table, reading=Reading(table.reading.path)), None).empty
-    except InputError:
-        return False
-
-
-def _latest_year(table: Table) -> int | None:
-    try:
-        frame = tidied(replace(table, reading=Reading(table.reading.path)), None)
-    except InputError:  # loading the study will report it
-        return stated_year(table)
-    return int(frame["year"].max()) if "year" in frame and len(frame) else stated_year(table)
+def _title(people: Table) -> str:
+    """With the name of the area, if every row gives the same one."""
+    title = Basics().name
+    if people.reading.private:
+        return title
+    for column in people.columns[::-1]:  # smaller areas stand to the right
+        if is_place_heading(column.name) and not column.is_numeric and column.filled.all():
+            areas = set(column.distinct)
+            if len(areas) > 1:
+                areas = {found[0] if (found := _AREA.match(name)) else name for name in areas}
+            area, *others = areas
+            if not (others or is_total_label(area) or parse_heading([area]).named):
+                return f"{area}: {title.lower()}"
+    return title
 
 
 def _period(flows: Table) -> int | None:

@@ -51,7 +51,7 @@ def read_flows(table: Table, join: Join | None) -> pd.DataFrame:
     # Both ends are looked up as one column, so that a place is reported once.
     codes, texts = pd.factorize(np.concatenate([names[end][long[end]] for end in _ENDS]))
     both = Column("", ("region",), codes, np.asarray(texts, dtype=object))
-    ids, places = find_places(Table(reading, [both], np.tile(long.index, 2), [], [], None), [both], None)
+    ids, places = find_places(Table(reading, [both], np.tile(long.index, 2)), [both], None)
     ids = ids.reshape(2, -1)  # [end, flow]
     if join:
         join.match(places, [both], reading)

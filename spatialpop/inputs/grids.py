@@ -8,7 +8,7 @@ import re
 from array import array
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -35,6 +35,7 @@ class TextGrid:
     words: np.ndarray
     separator: str | None = None
     first_row: int = 1  # the number that the user sees beside the top row
+    sheet: str = ""
 
 
 def read_grid(reading: Reading) -> TextGrid:
@@ -47,11 +48,13 @@ def read_grid(reading: Reading) -> TextGrid:
     with path.open("rb") as file:
         start = file.read(4)
     # The content decides, because offices often give a text file the extension .xls.
-    if start == b"PAR1" or path.suffix.lower() == ".parquet":
-        return _parquet(reading)
-    if start in (b"PK\x03\x04", b"\xd0\xcf\x11\xe0"):
+    if start in (b"PK\x03\x04", b"\xd0\xcf\x11\xe0") and path.suffix.lower() != ".parquet":
         return _workbook(reading, zipped=start.startswith(b"PK"))
-    return _delimited(reading)
+    if path.suffix.lower() == ".dbf":
+        reading.fail("a .dbf is read only as part of a shapefile. Name the .shp, or save the table as CSV.")
+    if reading.keys.sheet is not None:
+        reading.warn(f"it is no workbook, so sheet under {reading.section} is not used.")
+    return _parquet(reading) if start == b"PAR1" or path.suffix.lower() == ".parquet" else _delimited(reading)
 
 
 def _text(value: object) -> str:
@@ -180,7 +183,7 @@ def _workbook(reading: Reading, zipped: bool) -> TextGrid:
             )
     if zipped and (cells := archives.error_cells(reading.path)):
         reading.warn(f"formulas have failed in {listing(cells)} of some sheet. Such cells are read as blank.")
-    return grids[best]
+    return replace(grids[best], sheet=best)
 
 
 def _parquet(reading: Reading) -> TextGrid:

@@ -1,7 +1,7 @@
 """Putting a table's rows on the study's regions, and accounting for every row that has none."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
@@ -13,6 +13,7 @@ from spatialpop.inputs.table import Column
 from spatialpop.notes import listing
 
 LEAVE_OUT = 'unmatched = "leave-out" under [regions]'
+_LABELS = 'labels = { region = { "its name" = "its id" } }'
 _LISTED = 20
 _OLD = "\x1f"  # marks an id of the crosswalk's, which may be spelled like one of the study's
 
@@ -22,6 +23,7 @@ class Join:
     gazetteer: Gazetteer
     leave_out: bool = False  # what has no polygon is left out with a warning, and is no fault
     crosswalk: pd.DataFrame | None = None  # from, to, share
+    reported: set[tuple[int, str]] = field(default_factory=set)  # rows and labels that have no region
 
     def match(self, places: list[Place], columns: Sequence[Column], reading: Reading) -> None:
         if not columns:
@@ -70,11 +72,13 @@ class Join:
             )
             reading.guess("where", f"{names}, not in the study: {fate}")
         lost = [at for at, place in enumerate(places) if place.region is None and not ignored[at]]
+        lost = [at for at in lost if (places[at].row, places[at].label) not in self.reported]
+        self.reported.update((places[at].row, places[at].label) for at in lost)
         if asked := [at for at in lost if places[at].left_out]:
-            reading.warn(f"these are left out: {self._lines(places, asked, people, reading)}")
+            reading.warn(f"these are left out:{self._lines(places, asked, people, reading)}")
         if several := [at for at in lost if places[at].candidates]:
             reading.faults.add(
-                f"{reading.path}: these names belong to several regions: "
+                f"{reading.path}: these names belong to several regions:"
                 f"{self._lines(places, several, people, reading)}\n"
                 "  Add a column of codes or of larger areas, or give each its id with labels under "
                 f"{reading.section}."
@@ -84,10 +88,13 @@ class Join:
             count += "" if people is None else f" with {people[unknown].sum():,.0f} people"
             lines = self._lines(places, unknown, people, reading)
             if self.leave_out and any(place.region for place in places):
-                reading.warn(f"no polygon for {count}, {fate}: {lines}")
+                reading.warn(
+                    f"no polygon for {count}, {fate}:{lines}\n"
+                    f"  To join one, give its id under {reading.section}, as in {_LABELS}."
+                )
             else:
                 reading.faults.add(
-                    f"{reading.path}: no polygon for {count}: {lines}\n"
+                    f"{reading.path}: no polygon for {count}:{lines}\n"
                     f"  Correct each, give its id with labels or a crosswalk under {reading.section}, or set "
                     f"{LEAVE_OUT}."
                 )

@@ -46,14 +46,8 @@ def find_table(grid: TextGrid, reading: Reading) -> Table:
     # A unit is often written in a corner of the header, and belongs to the titles.
     titles = [page.line(row) for row in range(header[0]) if grid.cells[row].any()]
     titles += [grid.words[word] for word in grid.cells[header].ravel() if page.is_note(word)]
-    table = Table(
-        reading,
-        columns,
-        body + grid.first_row,
-        titles,
-        [page.line(row) for row in aside[:50]],
-        grid.separator,
-    )
+    footnotes = [page.line(row) for row in aside[:50]]
+    table = Table(reading, columns, body + grid.first_row, titles, footnotes, grid.separator, grid.sheet)
     _refuse_overflow(table)
     _read_sections(table, page.line(header[0] - 1) if header[0] else "")
     return table

@@ -14,6 +14,7 @@ from spatialpop.notes import listing
 
 _BOTH = 2  # on the sex axis
 _ADULT = 60  # ages that stop short of this are a selection, not everybody
+_WHOLES = (1, 100, 200)  # what shares add up to; 200 if each sex has its own percentages
 
 
 def without_margins(
@@ -133,6 +134,17 @@ def _check(
     slack = rounding(values) * (2 * (inside & used).sum(axis=1)[age] + 1) / 2
     checks = ~kept & ~cuts[age] & (first >= 0)[age] & (by_sex | (sex == _BOTH)) & np.isfinite(values)
     wrong = checks & (np.abs(values - expected) > slack + 1e-6)
+    everybody = checks & ((first == 0) & (last == OPEN))[age]
+    shares = (
+        everybody & (values > 2 * expected) & np.isclose(expected[:, None], _WHOLES, rtol=0.02).any(axis=1)
+    )
+    if 2 * shares.sum() > everybody.sum():
+        at = shares.argmax()
+        reading.fail(
+            f"the ages or sexes seem to be shares: in row {long.index[at]} they add up to {expected[at]:g}, "
+            f"but the total is {values[at]:,.0f}. Give them as numbers of people, "
+            f"or read only the totals with columns or where under {reading.section}."
+        )
     # A broad group that hardly ever agrees counts something else, such as a sample's adults.
     differing, compared = (np.bincount(age, rows, len(bounds)) for rows in (wrong, checks))
     other = (differing > 0.9 * compared) & (compared > 20) & ~used & (first > 0)
@@ -141,13 +153,9 @@ def _check(
         rows = pd.DataFrame({"given": values, "sum": expected}, index=long.index)[wrong]
         rows = rows.iloc[np.argsort(-np.abs(rows["given"] - rows["sum"]).to_numpy(), kind="stable")]
         rows = rows[~rows.index.duplicated()]
+        cases = (f"row {row} ({given:,.0f} against {total:,.0f})" for row, given, total in rows.itertuples())
         reading.warn(
-            "totals differ from the sum of their ages and sexes, which is what is used: "
-            + listing(
-                (f"row {row} ({given:,.0f} against {total:,.0f})" for row, given, total in rows.itertuples()),
-                3,
-            )
-            + "."
+            f"totals differ from the sum of their ages and sexes, which is what is used: {listing(cases, 3)}."
         )
     return agreed
 

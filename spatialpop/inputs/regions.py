@@ -132,7 +132,7 @@ def one_row_each(
     source, texts = source_of(features, "regions"), label_texts(features)
     for column in (id, *labels):
         if column not in texts:
-            if column not in features:
+            if column not in features or column == features.geometry.name:
                 raise InputError(
                     f"{source}: there is no column '{column}'. {suggestion(column, texts.columns)}"
                 )

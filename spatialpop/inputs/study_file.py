@@ -85,6 +85,24 @@ def _join(reading: Reading, gazetteer: Gazetteer, leave_out: bool, files: Files)
     return Join(gazetteer, leave_out, crosswalk)
 
 
+def _share_sheet(opened: dict[str, Table]) -> tuple[str, ...]:
+    """Let a population and attributes in one sheet be read as one table. Returns their roles, if so."""
+    people, facts = opened.get("population"), opened.get("attributes")
+    if not (people and facts) or (people.reading.path, people.sheet) != (facts.reading.path, facts.sheet):
+        return ()
+    keys = facts.reading.keys
+    named = [
+        column
+        for name, heading in keys.columns.items()
+        if name != "region"
+        for column in facts.matching(heading)
+    ]
+    people.used_elsewhere = [column.letter for column in named or facts.columns]
+    labels = {"region": people.reading.keys.labels.get("region", {})} | keys.labels
+    facts.reading.keys = keys.model_copy(update={"labels": labels})
+    return "population", "attributes"
+
+
 class Loader:
     """Reads one study's files. `notes` holds the guesses made, even when the study cannot be built."""
 
@@ -143,10 +161,14 @@ class Loader:
     def _join_tables(self, opened: dict[str, Table], regions: StudyRegions | None) -> dict[str, pd.DataFrame]:
         """The tidy tables. `opened` is emptied on the way, to free its memory."""
         frames, leave_out = {}, self.keys.regions.leave_out
+        shared = _share_sheet(opened)
+        reported: set[tuple[int, str]] = set()
         for role in list(opened):
             table = opened.pop(role)
             with self.faults.gather(), within_memory(table.reading):
                 join = _join(table.reading, regions.gazetteer, leave_out, self.files) if regions else None
+                if join and role in shared:
+                    join.reported = reported
                 frames[role] = frame = tidied(table, join)
                 if regions and role in ("population", "roster") and len(frame):
                     regions.keep_inhabited(frame, self.keys.study.start)

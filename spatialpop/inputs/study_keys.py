@@ -1,10 +1,12 @@
 """The keys of the study file. It is plain data: nothing in it is ever evaluated."""
 
+import re
 import tomllib
 from pathlib import Path
 from typing import Any, Literal
 
 from spatialpop.errors import InputError
+from spatialpop.inputs.boundaries import is_boundary_file
 from spatialpop.inputs.decoding import find_encoding
 from spatialpop.inputs.reading import Read
 from spatialpop.inputs.sizes import check_size
@@ -93,7 +95,10 @@ class StudyFile(Section):
 def read_keys(path: Path, faults: Faults, notes: Notes) -> StudyFile:
     """The keys. Faulty ones are noted and passed over, so that the tables can still be checked."""
     if not path.is_file():
-        raise InputError(f"{path}: there is no such file. Give the path of a study file, such as study.toml.")
+        problem = "this is a folder" if path.is_dir() else "there is no such file"
+        raise InputError(f"{path}: {problem}. Give the path of a study file, such as study.toml.")
+    if is_boundary_file(path) or path.suffix.lower() in (".csv", ".xls", ".xlsx", ".ods", ".parquet"):
+        raise InputError(f"{path}: this is no study file. Write one with: spatialpop init BOUNDARIES TABLE")
     check_size(path, limits.MOST_STUDY_FILE_BYTES)
     data = path.read_bytes()
     encoding = find_encoding(data, path, None, "Save the file as UTF-8.")
@@ -103,13 +108,26 @@ def read_keys(path: Path, faults: Faults, notes: Notes) -> StudyFile:
 
 
 def _parsed(text: str, path: Path) -> dict[str, Any]:
+    text = text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
     try:
-        return tomllib.loads(text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a"))
+        return tomllib.loads(text)
     except (ValueError, RecursionError) as error:
-        hint = "Put text in quotes, and write / in paths."
-        if any(mark in text for mark in "“”‘’＝，\u3000\xa0"):
-            hint += ' Outside text, use plain " = , and spaces, not curly or full-width ones.'
-        raise InputError(f"{path}: {error}. {hint}") from None
+        place = re.search(r"at line (\d+)", str(error))
+        line = text.split("\n")[int(place[1]) - 1].strip()[:200] if place else ""
+        shown = f"\n    {line}\n  " if line else " "
+        raise InputError(f"{path}: {error}.{shown}{_syntax_mend(str(error), line or text)}") from None
+
+
+def _syntax_mend(error: str, line: str) -> str:
+    if error.startswith("Cannot"):  # overwrite a value, or declare a section twice
+        return "Write each section once, and each key once within it."
+    if any(mark in line for mark in "“”‘’＝，【】\u3000\xa0"):
+        return 'Outside text, use plain " = , [ ] and spaces, not curly or full-width ones.'
+    if "\\" in line:
+        return "Write / in paths, not \\."
+    if not line.partition("=")[0].isascii():
+        return 'Put quotes round a name that is not in English letters, as in [scenario."多生"].'
+    return "Put text in quotes, and write numbers plainly, as 0.05 or 10000."
 
 
 def checked_keys(given: dict[str, Any], where: str, faults: Faults) -> StudyFile:

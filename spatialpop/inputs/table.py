@@ -1,7 +1,7 @@
 """A table as its user sees it: columns of text under their headings, and numbered rows."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -64,9 +64,11 @@ class Table:
     reading: Reading
     columns: list[Column]
     rows: np.ndarray  # the numbers that the user sees
-    titles: list[str]
-    footnotes: list[str]
-    separator: str | None
+    titles: list[str] = field(default_factory=list)
+    footnotes: list[str] = field(default_factory=list)
+    separator: str | None = None
+    sheet: str = ""
+    used_elsewhere: Collection[str] = ()  # letters of the columns that are read as another table
 
     def keep(self, rows: np.ndarray) -> None:
         self.rows = self.rows[rows]

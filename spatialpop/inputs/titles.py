@@ -23,7 +23,7 @@ def other_measure(table: Table) -> str | None:
 
 
 def stated_year(table: Table) -> int | None:
-    """The one year in the titles, or else in the file's name."""
+    """The one year in the titles, or else in the name of the sheet or of the file."""
     lines = [line for line in table.titles if not _ABOUT_THE_FILE.search(line.lower())]
-    years = years_in(" ".join(lines)) or years_in(table.reading.path.stem)
+    years = years_in(" ".join(lines)) or years_in(table.sheet) or years_in(table.reading.path.stem)
     return years.pop() if len(years) == 1 else None

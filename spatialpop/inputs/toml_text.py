@@ -22,7 +22,8 @@ def _key(key: str) -> str:
 
 
 def comment(text: str) -> list[str]:
-    lines = ("".join(c if c.isprintable() else " " for c in line) for line in text.splitlines())
+    # Private-use characters stay: registers write rare place names with them.
+    lines = (re.sub(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]", " ", line) for line in text.splitlines())
     return [
         f"# {part}"
         for line in lines

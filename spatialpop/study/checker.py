@@ -118,9 +118,9 @@ class Checker:
         if blank:
             unread[unread] = (as_text(given[unread]) != "").to_numpy()
         self.refuse(unread, lambda row: f"{column} is {_shown(row[column])}. Write a plain number.")
-        limits = f"below {low:g}" if high == np.inf else f"outside {low:g} to {high:g}"
         self.refuse(
-            (values < low) | (values > high), lambda row: f"{column} is {row[column]}, {limits}. {hint}"
+            (values < low) | (values > high),
+            lambda row: f"{column} is {_plain(row[column])}, {_beyond(low, high)}. {hint}",
         )
         if whole:
             self.refuse(values % 1 > 0, lambda row: f"{column} is {row[column]}. Write a whole number.")
@@ -183,3 +183,11 @@ class Checker:
 
 def _shown(value: object) -> str:
     return "blank" if pd.isna(value) or str(value).strip() == "" else f"'{value}'"
+
+
+def _plain(value: object) -> str:
+    return str(value).removesuffix(".0")
+
+
+def _beyond(low: float, high: float) -> str:
+    return f"below {low:.12g}" if high == np.inf else f"outside {low:.12g} to {high:.12g}"

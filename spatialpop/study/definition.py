@@ -23,7 +23,7 @@ from spatialpop.study.settings import Change, Life, Migration, Rates, Section, Y
 
 BASELINE = "baseline"
 _OF_CROPLAND = {"classes", "water_classes", "urban_classes", "class_column", "layer"}
-_DEFAULT_YEARS = 15
+DEFAULT_YEARS = 15
 
 
 class Basics(Section):
@@ -159,8 +159,8 @@ class Study:
             self.start = int(self.population["year"].max())
             self._notes.default("study.start", f"{self.start}, the population's latest year")
         if self.end is None:
-            self.end = self.start + _DEFAULT_YEARS
-            self._notes.default("study.end", f"{self.end}, {_DEFAULT_YEARS} years on")
+            self.end = self.start + DEFAULT_YEARS
+            self._notes.default("study.end", f"{self.end}, {DEFAULT_YEARS} years on")
         if not self.start <= self.end <= self.start + MOST_YEARS:
             self._fail(f"end is {self.end}. Set it between {self.start} and {self.start + MOST_YEARS}.")
         self._years = range(self.start, self.end + 1)
@@ -180,12 +180,16 @@ class Study:
             self._fail(f"{where} names '{name}', which no region has. {suggestion(name, known)}")
 
     def _check_scenarios(self) -> None:
-        scenarios = {}
+        scenarios: dict[str, list[Change]] = {}
         for name, parts in self.scenarios.items():
             where = f"[scenario.{name}]"
             # The name becomes part of a file's name.
             if name == BASELINE or not re.fullmatch(r"\w[\w -]{0,59}", name):
                 self._fail(f"rename {where}: use letters, digits, - and _, and not '{BASELINE}'.")
+            if twin := next((other for other in scenarios if other.casefold() == name.casefold()), None):
+                self._fail(f"rename {where}: on Windows its maps would overwrite those of '{twin}'.")
+            if isinstance(parts, str | int | float):
+                self._fail(f"{name} needs a scenario with a name. Put it under one such as [scenario.high].")
             parts = parts if isinstance(parts, list) else [parts]
             scenarios[name] = [checked(Change, part, f"{self._source}, {where}") for part in parts]
             for change in scenarios[name]:
@@ -193,8 +197,12 @@ class Study:
         self.scenarios = scenarios
 
     def _check_change(self, change: Change, where: str) -> None:
-        zones = self._geography.zones
-        for zone in set(change.regions or []).difference(zones):
+        geography, zones = self._geography, self._geography.zones
+        if change.regions == []:
+            self._fail(f"{where} lists no regions. List some, or remove regions to change them all.")
+        for zone in sorted(set(change.regions or []).difference(zones)):
+            if len(ids := geography.ids[geography.names == zone]):
+                self._fail(f"{where} names '{zone}'. Give its id: {listing(ids)}.")
             self._fail(f"{where} names '{zone}', which is no region or parent. {suggestion(zone, zones)}")
         for name, value in change.attributes.items():
             self._check_attribute(name, where)

@@ -30,9 +30,10 @@ class Geography:
         self.source = table.source
         check_region_count(len(regions), self.source)
         labels = [id, *([name] if name else []), *parents]
+        known = table.frame.columns.drop(table.frame.geometry.name)
         for column in labels:
-            if column not in table:
-                table.fail(f"there is no column '{column}'. {suggestion(column, table.frame.columns)}")
+            if column not in known:
+                table.fail(f"there is no column '{column}'. {suggestion(column, known)}")
             table.text(column, blank=column != id)
         table.refuse(
             table.frame.duplicated(id),

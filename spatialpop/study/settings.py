@@ -2,12 +2,12 @@
 
 import os
 from collections.abc import Mapping
-from typing import Annotated, Any, Literal, TypeVar, get_args
+from typing import Annotated, Any, Literal, TypeVar
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from spatialpop.errors import InputError
-from spatialpop.notes import suggestion
+from spatialpop.study.wording import first_fault
 
 Share = Annotated[float, Field(ge=0, le=1)]
 Factor = Annotated[float, Field(ge=0, le=100)]
@@ -111,20 +111,4 @@ def checked(kind: type[S], given: S | Mapping[str, Any] | None, where: str) -> S
     try:
         return kind.model_validate({} if given is None else given)
     except ValidationError as error:
-        # A mistyped key also shows as a missing one; the mistyping is the better message.
-        fault = min(error.errors(), key=lambda found: found["type"] != "extra_forbidden")
-    path = [part for part in fault["loc"] if isinstance(part, str)]
-    key = ".".join(path)
-    if fault["type"] == "extra_forbidden":
-        raise InputError(f"{where}: unknown key '{key}'. {suggestion(path[-1], _keys(kind, path[:-1]))}")
-    if fault["type"] == "missing":
-        raise InputError(f"{where}: '{key}' is missing. Add it.")
-    problem = "should be a section of keys" if fault["type"] == "model_type" else fault["msg"]
-    raise InputError(f"{where}: {key or 'it'} is {fault['input']!r}, but {problem.removeprefix('Input ')}.")
-
-
-def _keys(kind: type[BaseModel], path: list[str]) -> list[str]:
-    for part in path:
-        annotation: Any = kind.model_fields[part].annotation
-        kind = (get_args(annotation) or (annotation,))[0]
-    return [field.alias or name for name, field in kind.model_fields.items()]
+        raise InputError(f"{where}: {first_fault(error, kind, given)}") from None

@@ -119,6 +119,59 @@ def test_what_is_lacking_is_named(init, tables, message):
     assert message in said
 
 
+def dated(year):
+    return f"{year}年\n{PEOPLE}"
+
+
+@pytest.mark.parametrize(
+    ("tables", "options", "population", "unused"),
+    [
+        ({"men": dated(2020), "women": dated(2020)}, [], {"file": "../men.csv"}, "women.csv is not used"),
+        (
+            {"a": dated(2000), "b": dated(2010), "c": dated(2020)},
+            ["--start", 2010],
+            {"file": "../b.csv", "history": "../a.csv"},
+            "c.csv is not used: it is later",
+        ),
+        (
+            {"a": dated(2000), "b": dated(2010), "c": PEOPLE},
+            ["--start", 2020],
+            {"file": "../c.csv", "history": "../b.csv"},
+            "a.csv is not used",
+        ),
+    ],
+)
+def test_only_an_earlier_table_is_the_history(init, tables, options, population, unused):
+    status, said, out = init(shapes=counties(), options=options, **tables)
+    assert (status, tomllib.loads(out.read_text(encoding="utf-8"))["population"]) == (0, population)
+    assert unused in said
+
+
+def test_a_shapefile_may_be_given_with_all_its_parts(init, tmp_path):
+    counties()[["code", "geometry"]].to_file(tmp_path / "县.shp")
+    status, _, out = init(*tmp_path.glob("县.*"), write(tmp_path, "", "~$people.xlsx"), people=PEOPLE)
+    assert (status, sum(totals(load_study(out)).values())) == (0, 106)
+
+
+@pytest.mark.parametrize(
+    ("heading", "cells", "title"),
+    [
+        ("区域", ["北京市东城区", "北京市朝阳区"], "北京市: population projection"),
+        ("County", ["Kent", "Kent"], "Kent: population projection"),
+        ("指标名称", ["常住人口", "常住人口"], "Population projection"),
+        ("区域", ["北京市东城区", "吉林省农安县"], "Population projection"),
+    ],
+)
+def test_the_title_names_the_area_that_all_rows_share(init, heading, cells, title):
+    people = f"code,{heading},population\n110101,{cells[0]},5\n110105,{cells[1]},7\n"
+    assert load_study(init(shapes=counties()[:2], people=people)[2]).name == title
+
+
+def test_the_next_command_can_be_pasted(init, tmp_path):
+    out = tmp_path / "规划 2035" / "study.toml"
+    assert f'spatialpop run "{out}"' in init(shapes=counties(), people=PEOPLE, options=["--out", out])[1]
+
+
 @pytest.mark.parametrize("text", ['a"b\\c', "x\n[study]\nseed = 2", "\x7f\x00\r\u2028", "𣐤 # '''"])
 def test_users_text_stays_text(text):
     written = toml_text.section("a", {text: {text: [text]}}, {text: text}, [text])
@@ -131,7 +184,9 @@ def test_a_published_table_joins_real_villages(init, shared_data):
     )
     study = load_study(out)
     assert (status, study.start, study.country, len(study._geography)) == (0, 2014, "TWN", 377)
-    assert "no polygon for 11 places" in said
+    assert said.count("no polygon for 11 places") == 1
+    assert study.name == "雲林縣: population projection"
+    assert "瓦\U000fffa8村" in out.read_text(encoding="utf-8")  # to be copied into labels
 
 
 def test_islets_do_not_hide_the_country(init, shared_data):

@@ -124,3 +124,13 @@ def test_open_rings_and_label_points(tmp_path):
     ring = {"type": "Polygon", "coordinates": [[[0, 0], [2, 0], [2, 2], [0, 2]]]}
     (tmp_path / "a.geojson").write_text(json.dumps({"type": "Feature", "properties": {}, "geometry": ring}))
     assert read_features(tmp_path / "a.geojson").geometry.iloc[0].area == 4
+
+
+def test_layers_keep_their_names_in_a_zip_from_chinese_windows(tmp_path):
+    polygons(code=["1"]).to_file(tmp_path / "a.shp")
+    path = tmp_path / "map.zip"
+    with zipfile.ZipFile(path, "w") as archive:
+        for part in tmp_path.glob("a.*"):
+            archive.write(part, f"countyname{part.suffix}")
+    path.write_bytes(path.read_bytes().replace(b"countyname", "县级行政区".encode("gbk")))
+    assert list(read_features(path, "县级行政区")["code"]) == ["1"]

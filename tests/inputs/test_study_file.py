@@ -31,7 +31,15 @@ def test_a_study_file_from_windows(tmp_path, encoding):
         ("[read.population]\nshet = 1", "Did you mean 'sheet'"),
         ("[read.populaton]", "Did you mean 'population'"),
         ('[read.population]\ncolumns = { regoin = "A" }', "Did you mean 'region'"),
-        ("[read.population]\nheader_rows = 0", "header_rows"),
+        ("[read.population]\nheader_rows = 0", "header_rows is 0, but should be greater than or equal to 1"),
+        ("end = 2040", "There is one under [study]"),
+        ("[rates]\nfertility = 1.3", "is 1.3, but should be the name of a file, in quotes."),
+        ('[migration]\nleaving = { x = "fitt" }', "leaving.x is 'fitt', but should be a number or 'fit'."),
+        ("[life.policy]\nchildren = 2", "[[life.policy]]"),
+        ("[[life.policy]]\nchildren = 2", "'life.policy.from' is missing"),
+        ("[scenario.多生]", "[scenario.多生]\n  Put quotes round"),
+        ('history = "C:\\Users\\a.csv"', "Write / in paths"),
+        ("[study]", "each section once"),
         ("x = " + "[" * 2000, "study.toml"),
     ],
 )
@@ -53,3 +61,26 @@ def test_the_polygons_own_columns_can_be_the_population(tmp_path):
         write(tmp_path, '[regions]\nfile = "a.gpkg"\n[population]\nfile = "a.gpkg"', "study.toml")
     )
     assert (study.start, totals(study)) == (2020, {"01": 5, "02": 7})
+
+
+def test_a_table_is_no_study_file(tmp_path):
+    with pytest.raises(InputError, match="spatialpop init"):
+        load_study(write(tmp_path, "region,population\n"))
+
+
+def test_the_geometry_is_no_name(tmp_path):
+    with pytest.raises(InputError, match="no column 'geometry'"):
+        load(tmp_path, regions='name = "geometry"')
+
+
+def test_a_population_and_attributes_in_one_sheet_are_joined_and_reported_as_one(tmp_path):
+    study = load(
+        tmp_path,
+        "region,population,households,area\n110101,10,4,1\nOld Town,20,7,1\nNowhere,5,2,1\n",
+        'attributes = "people.csv"\nunmatched = "leave-out"',
+        '[read.population]\nlabels.region = { "Old Town" = "110105" }\n'
+        '[read.attributes]\ncolumns.households = "households"',
+    )
+    assert study._attributes["households"].to_dict() == {"110101": 4, "110105": 7}
+    assert said(study._notes).count("Nowhere") == 1
+    assert "these columns are not used: area." in said(study._notes)

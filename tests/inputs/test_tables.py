@@ -203,3 +203,29 @@ def test_smaller_figures_show_that_a_comma_separates_thousands(tmp_path):
 def test_a_doubtful_encoding_is_a_warning(tmp_path):
     _, notes = tidy(write(tmp_path, "region,population\nГиви Левану,5\n", encoding="cp1251"))
     assert "may be" in notes.warnings[0]
+
+
+def test_percentages_by_age_are_not_taken_for_people(tmp_path):
+    path = write(
+        tmp_path, "地区,总人口,0-14岁,15-59岁,60岁及以上\n东村,9000,15.5,60.5,24\n西村,700,20,61,19.1\n"
+    )
+    with pytest.raises(InputError, match="shares: in row 2 they add up to 100, but the total is 9,000"):
+        tidy(path)
+    assert rows(tidy(path, columns={"population": "总人口"})[0]) == [("东村", 9000), ("西村", 700)]
+
+
+def test_small_figures_with_decimals_ask_for_their_unit(tmp_path):
+    path = write(tmp_path, "region,population\nA,70.88\nB,110.62\n")
+    assert "70.88 in row 2 are taken as single people" in said(tidy(path)[1])
+    frame, notes = tidy(path, unit=10_000)
+    assert (rows(frame), notes.warnings) == ([("A", 708_800), ("B", 1_106_200)], [])
+
+
+def test_a_sheets_name_gives_its_year_before_the_files(tmp_path):
+    path = tmp_path / "census 2020.xlsx"
+    pd.DataFrame({"region": ["A"], "population": [5]}).to_excel(path, sheet_name="2010年", index=False)
+    assert rows(tidy(path)[0]) == [("A", 2010, 5)]
+
+
+def test_a_sheet_that_cannot_be_had_is_not_passed_over_in_silence(tmp_path):
+    assert "no workbook" in said(tidy(write(tmp_path, "region,population\nA,5\n"), sheet="2020")[1])

@@ -22,6 +22,10 @@ def test_defaults_are_taken_and_stated():
         ({"migration": {"leaving": {"gdp": 1}}}, "no region has"),
         ({"scenarios": {"../x": {}}}, "rename"),
         ({"scenarios": {"x": {"regions": ["P9"]}}}, "no region or parent"),
+        ({"scenarios": {"x": {"regions": []}}}, "lists no regions"),
+        ({"scenarios": {"high": {}, "High": {}}}, "would overwrite"),
+        ({"scenarios": {"fertility": 1.2}}, "needs a scenario with a name"),
+        ({"region_name": "geometry"}, "no column 'geometry'"),
     ],
 )
 def test_faulty_settings(keys, message):
