@@ -31,7 +31,7 @@ def earlier_structures(study: Study, standard: np.ndarray) -> dict[int, np.ndarr
     male_share, structures = attribute(study._attributes, "male_share"), {}
     for year in years[1:]:
         parts = [base_population(rows, ids, standard, male_share, Notes()) for rows in counts[year]]
-        people = np.sum(parts, axis=0, dtype=np.float32)
+        people = np.array(parts, np.float32).sum(axis=0)
         people[people.sum(axis=(1, 2)) == 0] = np.nan
         structures[year] = people
     return structures

@@ -60,8 +60,8 @@ def reproduce(
 
 def _show(table: "Table", path: Path) -> None:
     from rich import box
+    from rich import table as grid
     from rich.console import Console
-    from rich.table import Column, Table
 
     console = Console(markup=False, highlight=False)
     if not console.is_terminal:
@@ -70,10 +70,10 @@ def _show(table: "Table", path: Path) -> None:
     if len(table.rows) <= _MOST_ROWS:
         numeric = table.rows.select_dtypes("number")
         columns = (
-            Column(name, justify="right" if name in numeric else "left", overflow="fold")
+            grid.Column(name, justify="right" if name in numeric else "left", overflow="fold")
             for name in table.rows
         )
-        shown = Table(*columns, box=box.SIMPLE_HEAD, show_edge=False)
+        shown = grid.Table(*columns, box=box.SIMPLE_HEAD, show_edge=False)
         for row in table.rows.itertuples(index=False):
             shown.add_row(*map(_cell, row))
         console.print(shown)

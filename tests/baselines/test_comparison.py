@@ -6,7 +6,6 @@ import numpy as np
 import pandas as pd
 import pytest
 
-import spatialpop
 from spatialpop.baselines import Leslie, fit_grey
 from spatialpop.model import Model
 from spatialpop.tables.comparison import comparison_tables, model_projections
@@ -144,14 +143,6 @@ def test_grey_age_shares_follow_their_trend_and_sum_to_one():
     np.testing.assert_allclose(shares.sum(axis=1), 1, atol=1e-5)
     assert shares["share_0_14"]["01", 2020] == pytest.approx(0.18, abs=0.001)
     assert (np.diff(shares["share_0_14"]["01"]) < 0).all()
-
-
-def test_hamilton_perry_in_new_zealand(shared_data):
-    folder = shared_data / "new-zealand"
-    found = projections(spatialpop.load_study(folder / "backtest-2006.toml"))["hamilton_perry"]
-    observed = pd.read_csv(folder / "population_2007_2016.csv").query("year == 2016")
-    totals = observed.groupby("region")["population"].sum().to_numpy()
-    assert np.median(np.abs(found.totals[-1] / totals - 1)) == pytest.approx(0.034, abs=0.001)
 
 
 def test_the_example_in_the_docs_runs():

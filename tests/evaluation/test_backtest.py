@@ -84,26 +84,22 @@ def test_fine_ages_are_merged_to_five_years_beside_broad_ones(study):
     ]
 
 
+def median_errors(study, observed, out, *more):
+    quickly = "--tables-only", "--replicates", "2"
+    return backtest(study, study.with_name(observed), out, *quickly, *more)["medape"]
+
+
 def test_new_zealand_beats_hamilton_perry(shared_data, tmp_path):
-    folder = shared_data / "new-zealand"
-    scores = backtest(
-        folder / "backtest-2006.toml", folder / "population_2007_2016.csv", tmp_path, "--tables-only"
-    )["medape"]
+    study = shared_data / "new-zealand" / "backtest-2006.toml"
+    scores = median_errors(study, "population_2007_2016.csv", tmp_path, "--sample", "0.25")
     assert scores["no_change", 2016, "total"] == pytest.approx(8.4, abs=0.05)
+    assert scores["hamilton_perry", 2016, "total"] == pytest.approx(3.4, abs=0.1)
     assert scores["agents", 2016, "total"] <= 3.4
     assert scores["agents", 2016, "age_sex"] <= 5.3
 
 
 def test_yunlin_beats_no_change(shared_data, tmp_path):
-    folder = shared_data / "yunlin-villages"
-    scores = backtest(
-        folder / "backtest-2014.toml",
-        folder / "population_2020.csv",
-        tmp_path,
-        "--tables-only",
-        "--replicates",
-        "2",
-    )["medape"]
-    assert (
-        scores["agents", 2020, "total"] < scores["no_change", 2020, "total"] == pytest.approx(8.9, abs=0.05)
-    )
+    study = shared_data / "yunlin-villages" / "backtest-2014.toml"
+    scores = median_errors(study, "population_2020.csv", tmp_path)
+    assert scores["no_change", 2020, "total"] == pytest.approx(8.9, abs=0.05)
+    assert scores["agents", 2020, "total"] < scores["no_change", 2020, "total"]

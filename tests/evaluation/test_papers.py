@@ -5,10 +5,10 @@ from functools import partial
 import pandas as pd
 import pytest
 
-from spatialpop.cli import main
-from spatialpop.evaluation import villages
+from spatialpop import InputError
 from spatialpop.evaluation.papers import chen, guo, huang, ma
 from spatialpop.evaluation.papers.china import China
+from tests.runs import command
 
 
 def tables(paper, data):
@@ -16,9 +16,7 @@ def tables(paper, data):
 
 
 def reproduce(*arguments):
-    with pytest.raises(SystemExit) as stop:
-        main(["reproduce", *map(str, arguments)])
-    return stop.value.code
+    return command("reproduce", *arguments)
 
 
 def test_guo_needs_no_data(tmp_path):
@@ -50,6 +48,13 @@ def test_bad_input_says_what_to_do(tmp_path, capsys):
     assert not (tmp_path / "out").exists()
 
 
+def test_a_survey_that_is_no_workbook_is_bad_input(tmp_path):
+    (tmp_path / "tables").mkdir()
+    (tmp_path / "tables" / "cumcm2007A_attachment.xls").write_bytes(b"<html>Not found</html>")
+    with pytest.raises(InputError, match="is not laid out"):
+        ma.reproduce(China(tmp_path))
+
+
 def test_chen_is_within_its_bound_and_reads_no_later_figure(shared_data):
     china = China(shared_data)
     china.official.loc[1991:] = float("nan")
@@ -75,7 +80,7 @@ def test_ma(shared_data):
 
 
 def test_huangs_agents_do_not_differ_from_the_leslie_model(monkeypatch):
-    monkeypatch.setattr(villages, "findings", partial(villages.findings, replicates=2))
+    monkeypatch.setattr(huang, "findings", partial(huang.findings, replicates=2))
     found = tables(huang, None)
     assert found["findings"]["finding"].str.contains("Both villages shrink").any()
     test = found["paired_test"]

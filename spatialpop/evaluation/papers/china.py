@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from python_calamine import CalamineError
 
 from spatialpop.ages import AGES, SEXES, age_bounds
 from spatialpop.demography.base import single_ages
@@ -33,7 +34,7 @@ class China:
             yield path
         except InputError:
             raise
-        except (ValueError, KeyError, IndexError, TypeError) as error:
+        except (ValueError, KeyError, IndexError, TypeError, CalamineError) as error:
             raise InputError(
                 f"{path} is not laid out as docs/papers.md says ({error}). Replace it."
             ) from None

@@ -2,10 +2,9 @@
 
 import pandas as pd
 
-from spatialpop.bundled import GIS_DATA
-from spatialpop.evaluation import villages
 from spatialpop.evaluation.paired_test import FIVE_YEAR_GROUPS, paired_t_test
 from spatialpop.evaluation.papers.china import China
+from spatialpop.evaluation.papers.huang_findings import PAPERS_RULES, findings
 from spatialpop.evaluation.papers.reproduction import Panel, Reproduction, Table
 from spatialpop.inputs.study_file import load_study
 from spatialpop.model import Model
@@ -21,7 +20,7 @@ _TEST = (
 
 def reproduce(china: China | None) -> Reproduction:
     """It needs no data beyond the bundled villages."""
-    study = load_study(GIS_DATA / "villages" / villages.RULES["paper's rules"])
+    study = load_study(PAPERS_RULES)
     results, model = run(study), Model(study)
     cells = next(one.cells for one in model_projections(model) if one.name == "leslie_out_migration")
     assert cells is not None
@@ -62,7 +61,7 @@ def reproduce(china: China | None) -> Reproduction:
         )
     return Reproduction(
         [
-            Table("findings", "The findings", villages.findings(), _ILLUSTRATIVE),
+            Table("findings", "The findings", findings(), _ILLUSTRATIVE),
             Table("paired_test", f"Tables 5 and 6: the paired t-test, in {end}", pd.DataFrame(tests), _TEST),
         ],
         [*totals, *structures],

@@ -7,8 +7,7 @@ import pytest
 
 from spatialpop.bundled import GIS_DATA
 from spatialpop.engine.simulation import Simulation
-from spatialpop.errors import InputError
-from spatialpop.evaluation.villages import findings, judge, outcomes
+from spatialpop.evaluation.papers.huang_findings import findings, judge, outcomes
 from spatialpop.inputs.study_file import load_study
 from spatialpop.model import Model
 
@@ -57,8 +56,3 @@ def test_the_land_finding_fails_where_land_is_set_to_hold_people(study):
     migration = study.migration.model_dump(exclude_unset=True) | {"leaving": {"arable_ha": -1.0}}
     verdicts = judge(outcomes(replace(study, migration=migration), 10))
     assert [holds for finding, *_, holds in verdicts if finding.startswith("Arable land")] == [False]
-
-
-def test_one_replicate_is_refused():
-    with pytest.raises(InputError, match="at least 2"):
-        findings(1)

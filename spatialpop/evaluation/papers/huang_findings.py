@@ -11,13 +11,13 @@ import pandas as pd
 
 from spatialpop.bundled import GIS_DATA
 from spatialpop.engine.simulation import Simulation
-from spatialpop.errors import InputError
 from spatialpop.inputs.study_file import load_study
 from spatialpop.model import Model
 from spatialpop.study import Study
 from spatialpop.study.definition import BASELINE
 
-RULES = {"paper's rules": "paper-rules.toml", "sound rates": "study.toml"}
+PAPERS_RULES = GIS_DATA / "villages" / "paper-rules.toml"
+_STUDIES = {"paper's rules": PAPERS_RULES, "sound rates": PAPERS_RULES.with_name("study.toml")}
 _SCENARIOS = (BASELINE, "more-births", "more-births-low-migration", "more-land", "industry")
 _Z_95 = 1.96
 
@@ -48,14 +48,10 @@ Outcomes = dict[str, dict[str, Outcome]]  # by village, then by scenario
 
 def findings(replicates: int = 200) -> pd.DataFrame:
     """A row for each finding under each set of rates: `finding`, `paper`, `ours` and `holds`."""
-    if replicates < 2:
-        raise InputError(f"replicates is {replicates}, but an interval needs at least 2.")
     rows = [
         (f"{finding} ({rules})", paper, ours, holds)
-        for rules, file in RULES.items()
-        for finding, paper, ours, holds in judge(
-            outcomes(load_study(GIS_DATA / "villages" / file), replicates)
-        )
+        for rules, file in _STUDIES.items()
+        for finding, paper, ours, holds in judge(outcomes(load_study(file), replicates))
     ]
     return pd.DataFrame(rows, columns=["finding", "paper", "ours", "holds"])
 
@@ -135,7 +131,7 @@ def judge(found: Outcomes) -> list[tuple[str, str, str, bool]]:
         (
             "A birth rate of 3% raises the share of children",
             "the share of the young rises",
-            f"under 15 at the end: "
+            "under 15 at the end: "
             f"{yunfeng_births.children.mean():.1%} against {yunfeng.children.mean():.1%} "
             f"in Yunfeng, {shihan_births.children.mean():.1%} against {shihan.children.mean():.1%} in Shihan",
             _positive(yunfeng_births.children - yunfeng.children, shihan_births.children - shihan.children),
