@@ -7,10 +7,13 @@ import pandas as pd
 
 import spatialpop
 from benchmarks.common import data_file
+from spatialpop.baselines.regional.leslies import leslie_projections
 from spatialpop.evaluation.backtest import score, scored_rows
 from spatialpop.inputs.study_file import read_observed
+from spatialpop.model import Model
 from spatialpop.projection import prepare, project
 from spatialpop.study.settings import RunOptions
+from spatialpop.study.tables import CRUDE_RATES
 
 _LAND_AND_INDUSTRY = ["agriculture_share", "industry_share"]
 
@@ -22,10 +25,8 @@ def backtest(
     model = prepare(study, options)
     results = project(model, options)
     scores = score(model, results, scored_rows(model, read_observed(data_file(observed), study), where))
-    print(
-        f"\n{title}: {results.population.query('year == year.max()')['population'].sum():,} people in "
-        f"{study.end}"
-    )
+    total = results.population.query("year == year.max()")["population"].sum()
+    print(f"\n{title}: {total:,} people in {study.end}")
     print(scores.summary.query("year == year.max()").round(2).to_string(index=False))
     print(scores.by_size.query("model == 'agents' and year == year.max()").round(1).to_string(index=False))
     return results
@@ -44,25 +45,36 @@ def households(results: spatialpop.Results) -> None:
         people = pd.read_csv(data_file(f"china/population_{year}.csv"), dtype={"region": str})
         first_age = people["age"].str.extract(r"(\d+)")[0].astype(int)
         size = np.average(ours["household_size"].fillna(0), weights=ours["households"])
-        print(
-            f"{year} household size {size:.2f}, census "
-            f"{census['household_population'].sum() / census['households'].sum():.2f}"
-        )
+        counted = census["household_population"].sum() / census["households"].sum()
+        print(f"{year} household size {size:.2f}, census {counted:.2f}")
         for name, age in (("urban_share", 0), ("married_share", 15), ("college_share", 6)):
-            theirs = (
-                people[first_age >= age // 5 * 5].groupby("region")["population"].sum()[census[name].notna()]
-            )
-            share = np.average(
-                ours[name].fillna(0), weights=by_age.loc[year].loc[ours.index, age:].sum(axis=1)
-            )
-            print(
-                f"{year} {name} {share:.1%}, census {np.average(census[name].dropna(), weights=theirs):.1%}"
-            )
+            old_enough = by_age.loc[year].loc[ours.index, age:].sum(axis=1)
+            share = np.average(ours[name].fillna(0), weights=old_enough)
+            theirs = people[first_age >= age // 5 * 5].groupby("region")["population"].sum()
+            counted = np.average(census[name].dropna(), weights=theirs[census[name].notna()])
+            print(f"{year} {name} {share:.1%}, census {counted:.1%}")
         for name in ("households", "one_person_households"):
-            print(
-                f"{year} {name}: the median county is "
-                f"{(ours[name] / census[name] - 1).abs().median():.2%} off"
-            )
+            off = (ours[name] / census[name] - 1).abs().median()
+            print(f"{year} {name}: the median county is {off:.2%} off")
+
+
+def closed_leslie_at_national_rates(china: spatialpop.Study) -> None:
+    """Without the counties' own crude rates, to show what those cost a model with no migration."""
+    model = Model(replace(china, attributes=china.attributes.drop(columns=list(CRUDE_RATES)), land=None))
+    rows = scored_rows(model, read_observed(data_file("china/population_2020.csv"), china), "stable")
+    observed = rows.groupby("at")["population"].sum()
+    projected = leslie_projections(model, ())[0].totals[-1, observed.index]
+    print(f"\nClosed Leslie at national rates: {100 * (projected / observed - 1).abs().median():.2f}")
+
+
+def forty_years_on() -> None:
+    far = spatialpop.run(spatialpop.load_study(data_file("china/forecast-2020.toml")), end=2060)
+    first, last = (far.to_geodataframe(year) for year in (2020, 2060))
+    before, after, area = first["population"], last["population"], first.to_crs(6933).area / 1e6
+    least, median, most = (after / before).quantile([0, 0.5, 1])
+    print(f"\nChina in 2060: {after.sum():,} people; the smallest county has {after.min():,}")
+    print(f"counties end at {least:.2f} to {most:.2f} times their 2020 size, the median at {median:.2f}")
+    print(f"the densest has {(after / area).max():,.0f} a km2, against {(before / area).max():,.0f} in 2020")
 
 
 def main() -> None:
@@ -70,24 +82,10 @@ def main() -> None:
     households(backtest("China", china, "china/population_2020.csv", "stable"))
     bare = replace(china, attributes=china.attributes.drop(columns=_LAND_AND_INDUSTRY), land=None)
     backtest("China without land and industry", bare, "china/population_2020.csv", "stable")
+    closed_leslie_at_national_rates(china)
     for title, study, observed in (
         ("New Zealand", "new-zealand/backtest-2006.toml", "new-zealand/population_2007_2016.csv"),
         ("Yunlin", "yunlin-villages/backtest-2014.toml", "yunlin-villages/population_2020.csv"),
     ):
         backtest(title, spatialpop.load_study(data_file(study)), observed)
-
-    far = spatialpop.run(spatialpop.load_study(data_file("china/forecast-2020.toml")), end=2060)
-    first, last = (far.to_geodataframe(year) for year in (2020, 2060))
-    growth, area = last["population"] / first["population"], first.to_crs(6933).area / 1e6
-    print(
-        f"\nChina in 2060: {last['population'].sum():,} people; the smallest county has "
-        f"{last['population'].min():,}"
-    )
-    print(
-        f"counties end at {growth.min():.2f} to {growth.max():.2f} times their 2020 size, the median at "
-        f"{growth.median():.2f}"
-    )
-    print(
-        f"the densest has {(last['population'] / area).max():,.0f} a km2, against "
-        f"{(first['population'] / area).max():,.0f} in 2020"
-    )
+    forty_years_on()

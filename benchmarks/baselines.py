@@ -1,10 +1,8 @@
 """The comparison models' time against the agents', on China's counties."""
 
 import os
-import sys
 import time
 from collections.abc import Callable
-from pathlib import Path
 
 import numpy as np
 
@@ -40,7 +38,3 @@ def main() -> None:
     for name, job in jobs.items():
         taken = seconds(job)
         print(f"{name:<28}{taken:7.2f} s  {taken / agents:.2f} of the agents' time")
-
-
-if __name__ == "__main__":
-    main(*map(Path, sys.argv[1:2]))
