@@ -22,7 +22,8 @@ from spatialpop.tables.comparison import comparison_tables
 from spatialpop.tables.effects import effects_table
 from spatialpop.tables.households import HouseholdSample
 from spatialpop.tables.record import run_record
-from spatialpop.tables.scenarios import scenario_table
+from spatialpop.tables.regions import region_table
+from spatialpop.tables.scenarios import outcomes, scenario_table
 
 
 def run(
@@ -52,6 +53,7 @@ def run(
 
 
 def prepare(study: Study, options: RunOptions) -> Model:
+    """Everything that can refuse a study, before the long work."""
     if options.scenario not in (None, BASELINE, *study.scenarios):
         raise InputError(
             f"{study._source}: there is no scenario '{options.scenario}'. "
@@ -78,12 +80,11 @@ def project(
         model.solve_migration()
         progress("Calibrating", 1, 1)
         runner = Runner(model, executor, year_with(processes or {}), households.watch, checkpoints, progress)
-        yearly = {}
-        for name, ledger in runner.ledgers([*others, shown]):
-            if name != shown:
-                yearly[name] = counts.yearly_table(model, ledger, counts.people_by_age(model, ledger))
+        compared = {}
+        for name, ledger in runner.ledgers([*others, shown]):  # so the last ledger is the one to show
+            if others:
+                compared[name] = outcomes(model, name, ledger)
         people = counts.people_by_age(model, ledger)
-        yearly[shown] = counts.yearly_table(model, ledger, people)
         population = counts.population_table(model, ledger, people)
         if options.replicates:
             factors = interval_factors(
@@ -93,16 +94,18 @@ def project(
 
     progress("Comparing models", 0, 1)
     results = Results(
+        regions=region_table(model.geography),
         population=population,
         indicators=counts.indicator_table(model, ledger, people),
         land=counts.land_table(model, ledger, people),
         flows=counts.flow_table(model, ledger),
-        scenarios=scenario_table(yearly),
+        scenarios=scenario_table(compared),
         migration_effects=effects_table(model),
         **comparison_tables(model, scenarios.get(shown, ()), people.sum(axis=(2, 3))),
-        **households.layers(ledger.watched),
+        households=households.table(ledger.watched),
         record=run_record(runner, options),
         _people=people,
+        _surface=households.places.surface,
     )
     progress("Comparing models", 1, 1)
     return results

@@ -72,12 +72,16 @@ class Results:
         return build_map(self, language, basemap)
 
     def overlay(
-        self, zones: gpd.GeoDataFrame | str | os.PathLike[str], *, by: str | None = None
+        self,
+        zones: gpd.GeoDataFrame | str | os.PathLike[str],
+        *,
+        by: str | None = None,
+        layer: str | None = None,
     ) -> pd.DataFrame:
         """Yearly people and households in polygons, named by the column `by`, or in a raster's classes."""
         from spatialpop.outputs.overlay import overlay
 
-        return overlay(self, zones, by)
+        return overlay(self, zones, by, layer)
 
     def save(
         self,
@@ -114,6 +118,12 @@ class Results:
     def _footnote(self) -> str:
         return self.record["settings"]["footnote"]
 
+    @property
+    def _names(self) -> pd.Series:
+        """By region, for a sentence: with the id where several regions share the name."""
+        ids, names = self.regions["region"], self.regions["name"]
+        return names.where(~names.duplicated(keep=False), names + " (" + ids + ")").set_axis(ids)
+
     def _age_sex(self, year: int) -> pd.DataFrame:
         people = self._people[year - self._years[0]]
         regions = len(self.regions)
@@ -121,10 +131,13 @@ class Results:
             {
                 "year": year,
                 "region": pd.Categorical.from_codes(
-                    np.repeat(np.arange(regions), 2 * AGES), self.regions["region"]
+                    np.repeat(np.arange(regions, dtype=np.int32), 2 * AGES), self.regions["region"]
                 ),
-                "sex": pd.Categorical.from_codes(np.tile(np.repeat([0, 1], AGES), regions), list(SEXES)),
-                "age": np.tile(AGE, 2 * regions).astype(np.int16),
+                "sex": pd.Categorical.from_codes(
+                    np.tile(np.repeat([0, 1], AGES).astype(np.int8), regions), list(SEXES)
+                ),
+                "age": np.tile(AGE.astype(np.int16), 2 * regions),
                 "population": people.ravel().astype(np.result_type(people.dtype, np.int64)),
-            }
+            },
+            copy=False,
         )

@@ -37,7 +37,9 @@ def python_names():
         for name in module.__all__:
             thing, path = getattr(module, name), f"{module.__name__}.{name}"
             yield f"{path} = {thing}" if isinstance(thing, int) else path
-            if callable(thing) and thing is not sp.InputError:
+            if thing is sp.Results:  # users read its tables, and never make one
+                yield from (f"{path}.{field}" for field in thing.__annotations__ if not field.startswith("_"))
+            elif callable(thing) and thing is not sp.InputError:
                 yield from (path + argument for argument in arguments(thing))
             if inspect.isclass(thing):
                 for member, value in vars(thing).items():

@@ -40,6 +40,24 @@ def test_a_change_applies_where_and_when_it_says(results):
     assert ratio(results, "births", "births", "year == 2023 and region > '03'") == 1
 
 
+def test_the_expected_difference_has_no_chance_in_it(results):
+    def differences(scenario, indicator, year):
+        rows = results.scenarios.query("scenario == @scenario and indicator == @indicator and year == @year")
+        return rows["difference"].to_numpy()
+
+    births = results.population.query("year == 2023")["births"].to_numpy()
+    assert differences("births", "expected_population", 2023) == pytest.approx(
+        births * [0.5, 0.5, 0.5, 0, 0, 0], abs=4
+    )
+    assert not differences("retire", "expected_population", 2025).any()
+
+
+def test_scenarios_that_meet_control_totals_have_no_expectation():
+    controls = pd.DataFrame({"year": [2021], "population": [300]})
+    made = study((100, 100), end=2021, controls=controls, scenarios={"more": {"fertility": 2}})
+    assert set(sp.run(made).scenarios["indicator"]) & {"population", "expected_population"} == {"population"}
+
+
 def test_later_retirement_adds_workers_and_no_people(results):
     assert ratio(results, "retire", "labour_force", "year == 2025") > 1.05
     assert ratio(results, "retire", "population", "year == 2025") == pytest.approx(1, abs=0.001)

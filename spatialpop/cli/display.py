@@ -51,10 +51,11 @@ def summarise(results: "Results", folder: Path) -> None:
     events = totals.sum()
     net = events["in_migrants"] - events["out_migrants"]
     print(f"  {events['births']:,.0f} births, {events['deaths']:,.0f} deaths, {net:+,.0f} by migration")
-    start, end = (table[table["year"] == year].set_index("name")["population"] for year in (first, last))
+    start, end = (table[table["year"] == year].set_index("region")["population"] for year in (first, last))
     change = (end / start.where(start > 0) - 1).dropna()
     if len(change) > 1 and last > first:
-        print(f"  From {change.min():+.1%} in {change.idxmin()} to {change.max():+.1%} in {change.idxmax()}")
+        low, high = results._names[[change.idxmin(), change.idxmax()]]
+        print(f"  From {change.min():+.1%} in {low} to {change.max():+.1%} in {high}")
     scenarios = results.scenarios.query("year == @last and indicator == 'population'")
     for name, difference in scenarios.groupby("scenario")["difference"].sum().items():
         print(f"  Scenario {name}: {difference:+,.0f} people in {last}")

@@ -29,12 +29,11 @@ def overlay(
 ) -> None:
     """Count a run's people and households, by year, inside your own zones or land classes."""
     from spatialpop.outputs import overlay as overlays
-    from spatialpop.outputs.stored_tables import write_csv
+    from spatialpop.outputs.csv_files import write_csv
 
     results = spatialpop.load_results(folder)
-    path = (
-        out or folder / f"overlay_{'_'.join(filter(str.strip, [zones.stem, _plain(layer), _plain(by)]))}.csv"
-    )
+    name = "_".join(filter(str.strip, [zones.stem, _plain(layer), _plain(by)]))
+    path = out or folder / f"overlay_{name}.csv"
     replacing = _check_target(path)
     table = overlays.overlay(results, zones, by, layer)
     path.parent.mkdir(parents=True, exist_ok=True)

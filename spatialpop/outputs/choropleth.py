@@ -18,6 +18,7 @@ from spatialpop.outputs.sheet import Sheet, save_figure
 from spatialpop.outputs.small_multiples import small_multiples
 from spatialpop.outputs.words import Words
 from spatialpop.results import Results
+from spatialpop.tables.scenarios import EXPECTED
 
 _ANIMATED = ("population", "change")
 _FRAME_MILLISECONDS, _LAST_FRAME_MILLISECONDS = 500, 2500
@@ -52,7 +53,7 @@ def write_maps(
         sheet.crossed_key(say("Where farmland is losing its workers"), land)
         sheet.show(land.fills, headline=str(last), caption=say("against {year}", year=first))
         sheet.write(folder / "farmland.png", formats)
-    for name, (column, percent) in scenario_differences(results).items():
+    for name, (column, percent) in _scenario_differences(results).items():
         classes = diverging_classes(percent, say=say)
         title = say("Scenario {name}: difference from the baseline", name=name)
         sheet.key(title, classes, percent.isna().any())
@@ -98,17 +99,18 @@ def write_difference_map(
     sheet.write(Path(path))
 
 
-def scenario_differences(results: Results) -> dict[str, tuple[str, pd.Series]]:
+def _scenario_differences(results: Results) -> dict[str, tuple[str, pd.Series]]:
     """For each scenario, what to map, and its last year's difference in per cent of the baseline."""
     last = results.scenarios[results.scenarios["year"] == results._years[-1]].set_index("region")
     differences = {}
     for name, rows in last.groupby("scenario", sort=False):
-        # A later retirement moves nobody, so its map would show only chance: show what it does change.
+        # A later retirement moves nobody, so show what it does change.
         sums = rows[["difference", "baseline"]].abs().groupby(rows["indicator"].to_numpy()).sum()
         moved = sums["difference"] / sums["baseline"]
         parts = results.record["settings"]["scenarios"][name]
         retires = any(part["retirement_age_men"] or part["retirement_age_women"] for part in parts)
-        column = "labour_force" if retires and moved["labour_force"] > moved["population"] else "population"
+        people = EXPECTED if EXPECTED in moved else "population"
+        column = "labour_force" if retires and moved["labour_force"] > moved[people] else people
         rows = rows[rows["indicator"] == column].reindex(results.regions["region"])
         differences[str(name)] = (
             column,

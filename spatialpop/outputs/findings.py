@@ -1,17 +1,16 @@
 """What a run found, in a few sentences."""
 
-import pandas as pd
-
 from spatialpop.outputs.farmland import Farmland
 from spatialpop.outputs.indicators import by_region_and_year
 from spatialpop.outputs.words import Words, figure
 from spatialpop.results import Results
+from spatialpop.study.geography import OUTSIDE
 
 
 def findings(results: Results, land: Farmland | None, say: Words) -> list[str]:
     first, last = results._years[0], results._years[-1]
     totals = results.population.groupby("year").sum(numeric_only=True)
-    people, events = totals["population"], totals.sum()
+    people = totals["population"]
     if first == last:
         return [say("The population is {people} in {year}.", people=figure(people[first]), year=first)]
     old = 100 * totals["age_65_plus"] / people
@@ -24,12 +23,7 @@ def findings(results: Results, land: Farmland | None, say: Words) -> list[str]:
             last=last,
             change=percent_change(people[first], people[last]),
         ),
-        say(
-            "In that time there are {births} births and {deaths} deaths, and net migration is {net}.",
-            births=figure(events["births"]),
-            deaths=figure(events["deaths"]),
-            net=figure(events["in_migrants"] - events["out_migrants"], signed=True),
-        ),
+        _events(results, say),
         say(
             "The share aged 65 and over goes from {before} to {after}, and the number aged 15–64 changes by "
             "{change}.",
@@ -59,13 +53,30 @@ def percent_change(before: float, after: float) -> str:
     return figure(100 * (after / before - 1), 1, signed=True, unit="%") if before > 0 else "–"
 
 
+def _events(results: Results, say: Words) -> str:
+    events = results.population.sum(numeric_only=True)
+    natural = {"births": figure(events["births"]), "deaths": figure(events["deaths"])}
+    # A net migration of 0 would pass for a finding.
+    if not any((results.flows[end] == OUTSIDE).any() for end in ("origin", "destination")):
+        return say(
+            "In that time there are {births} births and {deaths} deaths. The projection has nobody enter or "
+            "leave the study's area.",
+            **natural,
+        )
+    return say(
+        "In that time there are {births} births and {deaths} deaths, and net migration is {net}.",
+        net=figure(events["in_migrants"] - events["out_migrants"], signed=True),
+        **natural,
+    )
+
+
 def _spread(results: Results, say: Words) -> list[str]:
     people = by_region_and_year(results.regions, results.population, "population")
     before, after = people.iloc[:, 0], people.iloc[:, -1]
     growth = (after / before.where(before > 0)).dropna()
     if len(growth) < 2:
         return []
-    names = pd.Series(results.regions["name"].to_numpy(), people.index)
+    names = results._names
     low, high = growth.idxmin(), growth.idxmax()
     return [
         say(

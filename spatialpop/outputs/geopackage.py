@@ -13,6 +13,7 @@ import shapely
 from spatialpop.outputs.farmland import Farmland
 from spatialpop.outputs.flows import arcs, largest_flows, region_points
 from spatialpop.outputs.qgis_styles import LayerStyle
+from spatialpop.outputs.yearly_table import models_side_by_side
 from spatialpop.results import Results
 
 _FLOWS_A_YEAR = 500
@@ -36,8 +37,7 @@ def write_geopackage(
     path: Path,
 ) -> None:
     """Polygons are stored once, in `regions`. The layers that repeat them by year are views."""
-    models = results.comparison.pivot(index=["year", "region"], columns="model", values="population")
-    models = models[results.comparison["model"].unique()].astype(float).rename_axis(columns=None)
+    models = models_side_by_side(results)
     views = {"population": _dated(yearly.drop(columns="name")), "comparison": _dated(models.reset_index())}
     if land is not None:
         classes = {"arable_class": land.arable_class + 1, "change_class": land.change_class + 1}

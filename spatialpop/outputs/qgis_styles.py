@@ -14,6 +14,7 @@ from spatialpop.outputs.classes import NO_DATA_COLOUR, Classes, diverging_classe
 from spatialpop.outputs.farmland import Farmland
 from spatialpop.outputs.indicators import Indicator
 from spatialpop.outputs.words import Words
+from spatialpop.outputs.yearly_table import models_side_by_side
 from spatialpop.results import Results
 
 QGIS_VERSION = "3.22.0"  # the oldest release that the files are checked in
@@ -70,7 +71,7 @@ def vector_styles(
     if land is not None:
         title = say("Where farmland is losing its workers")
         styles.append(LayerStyle("farmland", "farmland", title, "Polygon", [_farmland(land, say)]))
-    models = results.comparison.pivot(index=["year", "region"], columns="model", values="population")
+    models = models_side_by_side(results)
     classes = diverging_classes(100 * (models["agents"] / models["leslie"] - 1).unstack("year"), say=say)
     renderer = _choropleth('100 * ("agents" / "leslie" - 1)', classes)
     title = say("Agents against the Leslie model")

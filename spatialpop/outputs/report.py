@@ -30,9 +30,7 @@ def write_report(
     pictures = [*maps, *(["farmland"] if land else []), *(f"scenario_{name}" for name in changes)]
 
     main = results.comparison[results.comparison["model"].isin(MAIN_MODELS)]
-    curves = main.pivot(index=["region", "year"], columns="model", values="population")[
-        main["model"].unique()
-    ]
+    curves = main.pivot(index=["region", "year"], columns="model", values="population").filter(MAIN_MODELS)
     # A sum over only some of the regions would look like a lower forecast.
     totals = curves.dropna(axis="columns").groupby("year").sum()
     largest = tables.people[first].nlargest(_CHARTED_REGIONS).index
@@ -55,6 +53,7 @@ def write_report(
         farmland=land and tables.farmland(land),
         total_chart=line_chart(totals, None, 720, 220),
         disagreement=tables.disagreement(),
+        absent_models=tables.absent_models(),
         scenarios=tables.scenarios(),
         scenario_changes=changes,
         effects=tables.effects(),
@@ -63,7 +62,7 @@ def write_report(
         has_interval="low80" in results.population,
         every_region=tables.every_region(),
         lists_regions=len(results.regions) <= _MOST_PRINTED_REGIONS,
-        warnings=results.record["warnings"],
+        warnings=tables.warnings(),
         defaults=tables.defaults(),
         settings=tables.settings(),
         inputs=tables.inputs(),

@@ -91,7 +91,7 @@ class Tables:
         return Table(headings, rows)
 
     def disagreement(self) -> Table:
-        models = self._models[self._models.columns.intersection(MAIN_MODELS)]
+        models = self._models.filter(MAIN_MODELS).dropna(axis="columns", how="all")
         gap = 100 * (models.max(axis=1) - models.min(axis=1)) / models["agents"].where(models["agents"] > 0)
         rows = [
             [self.labels[region], *map(figure, models.loc[region]), figure(percent, 1, unit="%")]
@@ -100,6 +100,15 @@ class Tables:
         return Table(
             [self._say("Region"), *map(self._say.model, models), self._say("Gap, against the agents")], rows
         )
+
+    def absent_models(self) -> dict[str, str]:
+        """The main models that have no value for any region, each with its commonest reason."""
+        comparison = self._results.comparison
+        return {
+            self._say.model(name): comparison["note"][comparison["model"] == name].mode().iloc[0]
+            for name, values in self._models.filter(MAIN_MODELS).items()
+            if values.isna().all()
+        }
 
     def every_region(self) -> Table:
         models = self._models.dropna(axis="columns", how="all")
@@ -142,14 +151,16 @@ class Tables:
         rows = [[row["meaning"], row["source"]] for row in self._results.migration_effects.to_dict("records")]
         return Table([self._say("Meaning"), self._say("Source")], rows)
 
+    def warnings(self) -> list[str]:
+        return [self._without_folders(text) for text in self._results.record["warnings"]]
+
     def defaults(self) -> Table:
-        rows = [[key, text] for key, text in self._results.record["defaults"].items()]
+        rows = [[key, self._without_folders(text)] for key, text in self._results.record["defaults"].items()]
         return Table([self._say("Key"), self._say("Value")], rows)
 
     def settings(self) -> Table:
         settings = self._results.record["settings"]
         rows = [
-            # A report gets forwarded, and the folders of its author's computer are no part of it.
             [key, PureWindowsPath(value).name if key in _PATH_SETTINGS else _shown(value)]
             for key, value in _flattened(settings)
             if key not in ("name", "footnote", "workers") and not key.startswith("scenarios.")
@@ -166,6 +177,15 @@ class Tables:
             for name, digest in self._results.record["inputs"].items()
         ]
         return Table([self._say("File"), self._say("Start of its SHA-256")], rows)
+
+    def _without_folders(self, text: str) -> str:
+        """A report gets forwarded, and the folders of its author's computer are no part of it."""
+        record = self._results.record
+        settings = dict(_flattened(record["settings"]))
+        for path in (*filter(None, map(settings.get, _PATH_SETTINGS)), *record["inputs"]):
+            for spelling in (path, str(PureWindowsPath(path))):
+                text = text.replace(spelling, PureWindowsPath(path).name)
+        return text
 
 
 def _flattened(settings: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:

@@ -2,6 +2,7 @@
 
 import json
 import os
+from collections.abc import Iterable
 from pathlib import Path
 
 import geopandas as gpd
@@ -11,11 +12,13 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from spatialpop.ages import AGES
+from spatialpop.baselines.grey import series
 from spatialpop.errors import InputError
+from spatialpop.outputs.csv_files import read_csv, write_csv
 from spatialpop.outputs.staging import RECORD, recover
 from spatialpop.outputs.stored_surface import CROPLAND, SURFACE, read_surface, write_surface
 from spatialpop.results import Results
-from spatialpop.tables import scenarios
+from spatialpop.tables import effects, scenarios
 from spatialpop.tables.record import FORMAT
 
 # A table with no rows has no file.
@@ -36,6 +39,11 @@ TABLE_FILES = [
     SURFACE,
     CROPLAND,
 ]
+_EMPTY_TABLES: dict[str, dict[str, type]] = {
+    "grey_series": dict.fromkeys(series.COLUMNS, object),
+    "scenarios": scenarios.COLUMNS,
+    "migration_effects": dict.fromkeys(effects.COLUMNS, object),
+}
 _TEXT = (
     "region",
     "name",
@@ -47,10 +55,7 @@ _TEXT = (
     "series",
     "attribute",
     "meaning",
-    "zone",
 )
-_ROWS_AT_ONCE = 200_000
-_LOOKS_LIKE_A_FORMULA = r"^([=+\-@\t\r'])"
 
 
 def write_tables(results: Results, folder: Path) -> None:
@@ -60,31 +65,8 @@ def write_tables(results: Results, folder: Path) -> None:
     for name in _LAYERS:
         getattr(results, name).to_parquet(folder / f"{name}.parquet")
     write_surface(results._surface, results.regions["region"], folder)
-    pq.write_table(_plain(results.flows), folder / "flows.parquet", compression="zstd")
-    years = (_plain(results._age_sex(year)) for year in results._years)
-    first = next(years)
-    with pq.ParquetWriter(folder / "age_sex.parquet", first.schema, compression="zstd") as writer:
-        writer.write_table(first)
-        for table in years:
-            writer.write_table(table)
-
-
-def write_csv(table: pd.DataFrame, path: Path) -> None:
-    """For spreadsheets: an apostrophe keeps text from running as a formula, and a mark announces UTF-8."""
-    text = _text_columns(table)
-    words = (*table.columns, *(word for name in text for word in table[name].dropna().unique()))
-    encoding = "utf-8" if all(str(word).isascii() for word in words) else "utf-8-sig"
-    with path.open("w", encoding=encoding, newline="") as file:
-        for first in range(0, max(len(table), 1), _ROWS_AT_ONCE):
-            rows = table.iloc[first : first + _ROWS_AT_ONCE]
-            guarded = {
-                name: rows[name]
-                .astype("string")
-                .fillna("")
-                .str.replace(_LOOKS_LIKE_A_FORMULA, r"'\1", regex=True)
-                for name in text
-            }
-            rows.assign(**guarded).to_csv(file, header=not first, index=False, lineterminator="\n")
+    _write_parquet([results.flows], folder / "flows.parquet")
+    _write_parquet(map(results._age_sex, results._years), folder / "age_sex.parquet")
 
 
 def load_results(folder: str | os.PathLike[str]) -> Results:
@@ -111,10 +93,11 @@ def _load(folder: Path) -> Results:
         )
     files = record.pop("files")
     record.pop("drawn", None)
-    tables = {name: pd.DataFrame() for name in CSV_TABLES}
-    tables["scenarios"] = pd.DataFrame(columns=list(scenarios.COLUMNS)).astype(scenarios.COLUMNS)
-    tables |= {name: _read_csv(folder / f"{name}.csv") for name in CSV_TABLES if f"{name}.csv" in files}
+    tables = {name: _read_table(folder, name, files) for name in CSV_TABLES}
     layers = {name: gpd.read_parquet(folder / f"{name}.parquet") for name in _LAYERS}
+    for name, table in tables.items():
+        if "region" in table and not table["region"].isin(layers["regions"]["region"]).all():
+            raise ValueError(f"the ids in {name}.csv have changed, as they do when a spreadsheet saves it")
     people = pq.read_table(folder / "age_sex.parquet", columns=["population"])["population"].to_numpy()
     return Results(
         **tables,
@@ -126,23 +109,19 @@ def _load(folder: Path) -> Results:
     )
 
 
-def _read_csv(path: Path) -> pd.DataFrame:
-    types = dict.fromkeys(_TEXT, str)
-    table = pd.read_csv(path, dtype=types, keep_default_na=False, na_values=[""])
-    text = _text_columns(table)
-    return table.assign(**{name: table[name].fillna("").str.removeprefix("'") for name in text})
+def _read_table(folder: Path, name: str, files: list[str]) -> pd.DataFrame:
+    if f"{name}.csv" not in files:
+        columns = _EMPTY_TABLES.get(name, {})
+        return pd.DataFrame(columns=list(columns)).astype(columns)
+    # A count of the user's own, among the indicators, may bear the name of another table's text.
+    return read_csv(folder / f"{name}.csv", ("region", "name") if name == "indicators" else _TEXT)
 
 
-def _text_columns(table: pd.DataFrame) -> list[str]:
-    kinds = ("string", "categorical")
-    return [name for name in table if name in _TEXT or pd.api.types.infer_dtype(table[name]) in kinds]
-
-
-def _plain(table: pd.DataFrame) -> pa.Table:
-    """Categories as ordinary text, which Parquet stores just as compactly and every reader understands."""
-    arrow = pa.Table.from_pandas(table, preserve_index=False)
-    fields = [
-        (field.name, pa.string() if pa.types.is_dictionary(field.type) else field.type)
-        for field in arrow.schema
-    ]
-    return arrow.cast(pa.schema(fields))
+def _write_parquet(parts: Iterable[pd.DataFrame], path: Path) -> None:
+    """Without Arrow's schema in the file, categories are ordinary text to every reader."""
+    tables = (pa.Table.from_pandas(part, preserve_index=False) for part in parts)
+    table = next(tables)
+    with pq.ParquetWriter(path, table.schema, compression="zstd", store_schema=False) as writer:
+        writer.write_table(table)
+        for table in tables:
+            writer.write_table(table)

@@ -42,6 +42,7 @@ class Words:
         """A count that scenarios compare."""
         known = {
             "population": self("Population"),
+            "expected_population": self("Population, without chance"),
             "age_0_14": self("Aged 0–14"),
             "age_65_plus": self("Aged 65 and over"),
             "households": self("Households"),

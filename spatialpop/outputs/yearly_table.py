@@ -5,6 +5,8 @@ import pandas as pd
 from spatialpop.outputs.indicators import Indicator
 from spatialpop.results import Results
 
+_RESERVED = ("year", "region", "date", "fid", "ogc_fid", "geom", "geometry")
+
 
 def yearly_table(results: Results, indicators: dict[str, Indicator]) -> pd.DataFrame:
     """population.csv, then what the maps show, then land.csv and indicators.csv."""
@@ -17,6 +19,17 @@ def yearly_table(results: Results, indicators: dict[str, Indicator]) -> pd.DataF
     for indicator in indicators.values():
         if indicator.field not in table and indicator.field not in more:
             table[indicator.field] = indicator.values.unstack()
-    # A user's own count may bear any name.
-    table = table.join(more.rename(columns={name: f"{name}_own" for name in table}))
-    return table.reset_index()
+    # A user's own count may bear any name, and to a GeoPackage capitals are no different.
+    taken, names = {*table, *_RESERVED}, []
+    for name in more:
+        while name.lower() in taken:
+            name += "_own"
+        taken.add(name.lower())
+        names.append(name)
+    return table.join(more.set_axis(names, axis="columns")).reset_index()
+
+
+def models_side_by_side(results: Results) -> pd.DataFrame:
+    """comparison.csv with a column a model, indexed by year and region."""
+    models = results.comparison.pivot(index=["year", "region"], columns="model", values="population")
+    return models[results.comparison["model"].unique()].astype(float).rename_axis(columns=None)

@@ -18,6 +18,7 @@ from spatialpop.baselines.regional.projection import Projection
 from spatialpop.baselines.trends import Kind, region_trends
 from spatialpop.model import Model
 from spatialpop.study.settings import Change
+from spatialpop.tables.counts import each_year
 
 
 def comparison_tables(
@@ -70,7 +71,6 @@ def _rows(model: Model, projection: Projection) -> pd.DataFrame:
     regions = pd.DataFrame(
         {"region": model.geography.ids.tolist(), "model": projection.name, "note": projection.notes}
     )
-    rows = regions.take(np.tile(regions.index, len(model.years)))
-    rows.insert(0, "year", np.repeat(model.years, len(regions)))
+    rows = each_year(regions, model.years)
     rows.insert(3, "population", projection.totals.astype(float).round(1).ravel())
     return rows

@@ -14,6 +14,7 @@ from spatialpop.engine.year import OWN
 from spatialpop.model import Model
 from spatialpop.study.geography import OUTSIDE
 
+KEYS = ["year", "region", "name"]
 _EVENTS = ("births", "deaths", "in_migrants", "out_migrants")
 _COUNTED_INDICATORS = (
     "labour_force",
@@ -51,15 +52,11 @@ def people_by_age(model: Model, ledger: Ledger) -> np.ndarray:
     return people
 
 
-def by_region_and_year(model: Model, columns: Mapping[str, np.ndarray]) -> pd.DataFrame:
-    """A table from arrays [year, region]."""
-    geography, years = model.geography, len(model.years)
-    keys = {
-        "year": np.repeat(model.years, len(geography)),
-        "region": np.tile(geography.ids, years),
-        "name": np.tile(geography.names, years),
-    }
-    return pd.DataFrame(keys | {name: values.ravel() for name, values in columns.items()})
+def each_year(regions: pd.DataFrame, years: range) -> pd.DataFrame:
+    """The rows once for every year. Unlike `take`, this stores their text only once."""
+    table = pd.concat([regions] * len(years), ignore_index=True)
+    table.insert(0, "year", np.repeat(years, len(regions)))
+    return table
 
 
 def population_table(model: Model, ledger: Ledger, people: np.ndarray) -> pd.DataFrame:
@@ -67,7 +64,7 @@ def population_table(model: Model, ledger: Ledger, people: np.ndarray) -> pd.Dat
     columns = {"population": by_sex.sum(axis=2), "male": by_sex[..., MALE], "female": by_sex[..., FEMALE]}
     columns |= _broad_ages(people)
     columns |= {name: ledger.counts[name] * model.weight for name in ("households", *_EVENTS)}
-    return by_region_and_year(model, columns)
+    return _table(model, columns)
 
 
 def with_intervals(population: pd.DataFrame, factors: np.ndarray) -> pd.DataFrame:
@@ -75,12 +72,6 @@ def with_intervals(population: pd.DataFrame, factors: np.ndarray) -> pd.DataFram
     return population.assign(
         low80=(people / factors).round().astype(int), high80=(people * factors).round().astype(int)
     )
-
-
-def yearly_table(model: Model, ledger: Ledger, people: np.ndarray) -> pd.DataFrame:
-    """What scenarios are compared on."""
-    indicators = indicator_table(model, ledger, people)
-    return population_table(model, ledger, people).join(indicators[list(_COUNTED_INDICATORS)])
 
 
 def indicator_table(model: Model, ledger: Ledger, people: np.ndarray) -> pd.DataFrame:
@@ -102,10 +93,9 @@ def indicator_table(model: Model, ledger: Ledger, people: np.ndarray) -> pd.Data
         "dependency_ratio": _ratio(young + old, working_age),
     }
     columns |= {name: counts[name] * model.weight for name in _COUNTED_INDICATORS}
-    own = {
-        name.removeprefix(OWN): counts[name] * model.weight for name in sorted(counts) if name.startswith(OWN)
-    }
-    return by_region_and_year(model, columns | own)
+    for name in sorted(name.removeprefix(OWN) for name in counts if name.startswith(OWN)):
+        columns[f"{name}_own" if name in KEYS else name] = counts[OWN + name] * model.weight
+    return _table(model, columns)
 
 
 def land_table(model: Model, ledger: Ledger, people: np.ndarray) -> pd.DataFrame:
@@ -123,20 +113,33 @@ def land_table(model: Model, ledger: Ledger, people: np.ndarray) -> pd.DataFrame
         "no_working_age_ha": hectares("held_without_workers_m2"),
         "idle_ha": hectares("idle_m2"),
     }
-    return by_region_and_year(model, columns)
+    return _table(model, columns)
 
 
 def flow_table(model: Model, ledger: Ledger) -> pd.DataFrame:
     nodes = pd.CategoricalDtype([*model.geography.ids, OUTSIDE])
-    rows = np.concatenate([flows[np.lexsort(flows.T[1::-1])] for flows in ledger.flows.values()])
+    rows = np.concatenate([_by_origin(flows, len(nodes.categories)) for flows in ledger.flows.values()])
     return pd.DataFrame(
         {
             "year": np.repeat(list(ledger.flows), [len(flows) for flows in ledger.flows.values()]),
             "origin": pd.Categorical.from_codes(rows[:, 0], dtype=nodes),
             "destination": pd.Categorical.from_codes(rows[:, 1], dtype=nodes),
             "migrants": rows[:, 2].astype(np.int64) * model.weight,
-        }
+        },
+        copy=False,
     )
+
+
+def _table(model: Model, columns: Mapping[str, np.ndarray]) -> pd.DataFrame:
+    """From arrays [year, region], which it keeps without copying."""
+    regions = pd.DataFrame({"region": list(model.geography.ids), "name": list(model.geography.names)})
+    values = {name: array.ravel() for name, array in columns.items()}
+    return pd.DataFrame(dict(each_year(regions, model.years)) | values, copy=False)
+
+
+def _by_origin(flows: np.ndarray, nodes: int) -> np.ndarray:
+    """One key sorts far faster than two, since the rows are nearly in order already."""
+    return flows.take(np.argsort(flows[:, 0].astype(np.int64) * nodes + flows[:, 1], kind="stable"), axis=0)
 
 
 def _broad_ages(people: np.ndarray) -> dict[str, np.ndarray]:

@@ -1,7 +1,6 @@
 """A sample of the households, as points."""
 
 from functools import partial
-from typing import Any
 
 import geopandas as gpd
 import numpy as np
@@ -35,15 +34,8 @@ class HouseholdSample:
         self.watch = partial(_sample, self.one_in, (model.years[0], model.years[-1]))
         self._listed = self._listed_points()
 
-    def layers(self, watched: dict[int, Arrays]) -> dict[str, Any]:
-        """The fields of Results that lie on the map, from what `watch` saw in each year."""
-        regions, parents = self.model.geography.to_frame(), self.model.geography.parents
-        # The largest level that divides the study: maps draw its borders more heavily.
-        levels = [level for level in parents if 1 < parents[level].nunique() < len(regions)]
-        regions.insert(2, "parent", parents[levels[-1]].to_numpy() if levels else "")
-        return {"regions": regions, "households": self._table(watched), "_surface": self.places.surface}
-
-    def _table(self, watched: dict[int, Arrays]) -> gpd.GeoDataFrame:
+    def table(self, watched: dict[int, Arrays]) -> gpd.GeoDataFrame:
+        """From what `watch` saw in each year."""
         homes = pd.concat([pd.DataFrame(seen).assign(year=year) for year, seen in watched.items()])
         homes = homes.sort_values(["year", "region"], kind="stable", ignore_index=True)
         region, key, urban = (homes[name].to_numpy() for name in ("region", "key", "urban"))
@@ -68,9 +60,8 @@ class HouseholdSample:
         homes = listed_households(roster)
         points, region = homes[["lon", "lat"]].to_numpy(float), homes["region"].to_numpy(int)
         geography = self.model.geography
-        astray = ~shapely.intersects_xy(geography.shapes.to_numpy()[region], *points.T) & np.isfinite(
-            points[:, 0]
-        )
+        inside = shapely.intersects_xy(geography.shapes.to_numpy()[region], *points.T)
+        astray = ~inside & np.isfinite(points[:, 0])
         if astray.any():
             self.model.notes.warn(
                 f"{source_of(roster, 'roster')}: {astray.sum():,} households lie outside their polygon, in "

@@ -2,6 +2,7 @@
 
 import platform
 from importlib.metadata import version
+from pathlib import Path
 from typing import Any
 
 from spatialpop.engine.runner import Runner
@@ -17,6 +18,12 @@ def run_record(runner: Runner, options: RunOptions) -> dict[str, Any]:
 
     def dump(settings: Any) -> dict[str, Any]:
         return dict(settings.model_dump(mode="json", by_alias=True))
+
+    def as_in_the_study(text: str) -> str:
+        """The record goes with the run, to computers where the study's folder means nothing."""
+        for name in study._hashes:
+            text = text.replace(str(Path(study._source).parent / name), name)
+        return text
 
     settings = {
         "name": study.name,
@@ -46,8 +53,8 @@ def run_record(runner: Runner, options: RunOptions) -> dict[str, Any]:
         "versions": {"python": platform.python_version(), **{name: version(name) for name in _PACKAGES}},
         "settings": settings,
         "inputs": study._hashes,
-        "defaults": model.notes.defaults,
-        "warnings": model.notes.warnings,
+        "defaults": {key: as_in_the_study(text) for key, text in model.notes.defaults.items()},
+        "warnings": list(map(as_in_the_study, model.notes.warnings)),
         "agents": int((model.people // model.weight).sum()),
         "person_years": runner.person_years,
         "seconds": {phase: round(time, 3) for phase, time in runner.seconds.items()},

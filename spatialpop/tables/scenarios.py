@@ -2,12 +2,18 @@
 
 from collections.abc import Mapping
 
+import numpy as np
 import pandas as pd
 
+from spatialpop.engine.ledger import Ledger
+from spatialpop.model import Model
 from spatialpop.study.definition import BASELINE
+from spatialpop.tables import counts
 
-INDICATORS = (
+EXPECTED = "expected_population"
+_INDICATORS = (
     "population",
+    EXPECTED,
     "age_0_14",
     "age_65_plus",
     "households",
@@ -31,14 +37,28 @@ COLUMNS = {
 }
 
 
+def outcomes(model: Model, scenario: str, ledger: Ledger) -> pd.DataFrame:
+    """What scenarios are compared on, by region and year."""
+    people = counts.people_by_age(model, ledger)
+    table = counts.population_table(model, ledger, people)
+    table = table.join(
+        counts.indicator_table(model, ledger, people).drop(columns=table.columns, errors="ignore")
+    )
+    # In a small region chance can hide what a scenario does. The expectation has none, but meets no controls.
+    if model.study.controls is None:
+        expected = model.expectation(model.study.scenarios.get(scenario, ()))
+        table[EXPECTED] = np.concatenate([cells.sum(axis=(1, 2), dtype=float) for cells in expected]).round(1)
+    return table.filter([*counts.KEYS, *_INDICATORS])
+
+
 def scenario_table(runs: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
-    """From each run's table by region and year, the baseline's among them."""
-    keys = ["year", "region", "name"]
-    long = {name: table.melt(keys, INDICATORS, var_name="indicator") for name, table in runs.items()}
-    baseline = long.pop(BASELINE)["value"]
-    tables = [
-        table.assign(scenario=name, baseline=baseline, difference=table["value"] - baseline)
-        for name, table in long.items()
-    ]
+    """From the `outcomes` of each run, the baseline's among them; or from none."""
+    long = {name: table.melt(counts.KEYS, var_name="indicator") for name, table in runs.items()}
+    tables = []
+    for name, table in long.items():
+        if name != BASELINE:
+            baseline = long[BASELINE]["value"]
+            difference = (table["value"] - baseline).round(1)
+            tables.append(table.assign(scenario=name, baseline=baseline, difference=difference))
     table = pd.concat(tables, ignore_index=True) if tables else pd.DataFrame(columns=list(COLUMNS))
     return table[list(COLUMNS)].astype(COLUMNS)

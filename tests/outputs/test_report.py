@@ -1,7 +1,12 @@
 """The report, in a real browser."""
 
+from dataclasses import replace
+
 import pytest
 
+from spatialpop.outputs.findings import findings
+from spatialpop.outputs.report_tables import Tables
+from spatialpop.outputs.words import ENGLISH
 from tests.outputs.made_up import FOOTNOTE, NAMES, TITLE
 
 
@@ -13,9 +18,9 @@ def rows_after(page, heading):
 def test_the_report_gives_the_tables_numbers(visit, folder, results):
     page = visit(folder / "report.html")
     people = results.population.pivot(index="region", columns="year", values="population")
-    findings = page.locator(".findings").inner_text()
-    assert f"from {people[2020].sum():,} in 2020 to {people[2023].sum():,} in 2023" in findings
-    assert f"{results.population['births'].sum():,} births" in findings
+    text = page.locator(".findings").inner_text()
+    assert f"from {people[2020].sum():,} in 2020 to {people[2023].sum():,} in 2023" in text
+    assert f"{results.population['births'].sum():,} births" in text
 
     growth = (people[2023] / people[2020]).sort_values()
     for heading, regions in (
@@ -39,6 +44,37 @@ def test_the_report_gives_the_tables_numbers(visit, folder, results):
     assert row[1] == f"{births['baseline']:,.0f}" and row[2].startswith(f"{births['value']:,.0f} (+")
     assert page.locator("details tbody tr").count() == 6
     assert page.evaluate("[...document.images].filter((image) => image.naturalWidth > 1000).length") == 8
+
+
+def test_the_report_says_why_a_model_is_missing_and_points_to_the_warnings(visit, folder):
+    page = visit(folder / "report.html")
+    assert page.get_by_text("Grey – No forecast").count() == 1
+    assert len(rows_after(page, "The widest gaps in 2023")[0]) == 4  # region, agents, Leslie and the gap
+    assert page.locator("a[href='#warnings']").inner_text() == "Warnings about this run: 1"
+
+
+def test_the_authors_folders_stay_out_of_the_warnings(results):
+    record = {
+        "inputs": {"D:/Li Na/census.csv": ""},
+        "warnings": [
+            r"D:\Li Na\census.csv: odd.",
+            f"{results.record['settings']['land']['cropland']} is small.",
+        ],
+    }
+    tables = Tables(replace(results, record=results.record | record), ENGLISH)
+    assert tables.warnings() == ["census.csv: odd.", "cropland.tif is small."]
+
+
+def test_findings_tell_namesakes_apart_and_do_not_pass_a_closed_study_for_a_balance(results):
+    assert "net migration is +" in findings(results, None, ENGLISH)[1]
+    closed = replace(
+        results,
+        flows=results.flows.query("origin == '02' and destination == '01'"),
+        regions=results.regions.assign(name="Newtown"),
+    )
+    sentences = findings(closed, None, ENGLISH)
+    assert "nobody enter or leave" in sentences[1]
+    assert sentences[3].endswith("in Newtown (01).")
 
 
 def test_every_assumption_is_there_and_users_text_stays_text(visit, folder, results):

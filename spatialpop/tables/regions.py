@@ -1,0 +1,13 @@
+"""The polygons of a run."""
+
+import geopandas as gpd
+
+from spatialpop.study.geography import Geography
+
+
+def region_table(geography: Geography) -> gpd.GeoDataFrame:
+    """`parent` is of the largest level that divides the study: maps draw its borders more heavily."""
+    regions, parents = geography.to_frame(), geography.parents
+    levels = [level for level in parents if 1 < parents[level].nunique() < len(regions)]
+    regions.insert(2, "parent", parents[levels[-1]].to_numpy() if levels else "")
+    return regions
