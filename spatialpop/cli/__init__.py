@@ -16,7 +16,11 @@ app = typer.Typer(
 )
 for _command in (demo, init, check, tidy, run, backtest, export, overlay, china_census, reproduce):
     _name = _command.__name__.rpartition(".")[2]
-    app.command(_name.replace("_", "-"))(getattr(_command, _name))
+    _function = getattr(_command, _name)
+    # Left to itself, the list of commands cuts each summary short.
+    app.command(_name.replace("_", "-"), short_help=(_function.__doc__ or "").partition(".")[0] + ".")(
+        _function
+    )
 
 
 def _show_version(asked: bool) -> None:
@@ -36,6 +40,9 @@ def _spatialpop(
 
 def main(arguments: list[str] | None = None) -> None:
     """Exits with 0 when done, 2 on bad input, and 1 on anything else."""
+    if arguments is None and sys.getfilesystemencoding() == "ascii":
+        # Only Unix in the C locale is like this. GDAL and Arrow could then open no path beyond ASCII.
+        os.execv(sys.executable, [sys.executable, "-X", "utf8", "-m", "spatialpop", *sys.argv[1:]])
     # Arrow's own allocator reserves a gigabyte of addresses, and keeps what it has freed.
     os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")
     for stream in (sys.stdout, sys.stderr):
@@ -44,5 +51,13 @@ def main(arguments: list[str] | None = None) -> None:
     try:
         app(arguments, prog_name="spatialpop")
     except (InputError, OSError) as error:
-        print(f"Error: {error}", file=sys.stderr)
+        print(f"Error: {_in_words(error)}", file=sys.stderr)
         sys.exit(2 if isinstance(error, InputError) else 1)
+
+
+def _in_words(error: Exception) -> str:
+    if not isinstance(error, OSError) or error.filename is None:
+        return str(error)
+    # Windows says this of a file that is open in Excel.
+    hint = " If another program has it open, close it there." if isinstance(error, PermissionError) else ""
+    return f"{error.filename}: {error.strerror}.{hint}"

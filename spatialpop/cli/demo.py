@@ -38,4 +38,6 @@ def _copy(source: Path, target: Path) -> None:
     target.mkdir(parents=True, exist_ok=True)
     for file in files:
         shutil.copyfile(file, target / file.name)
-    print(f"Wrote {len(files)} files. Edit them, and then: spatialpop run {target / 'study.toml'}")
+    study = str(target / "study.toml")
+    typed = f'"{study}"' if " " in study else study
+    print(f"Wrote {len(files)} files. Edit them, and then: spatialpop run {typed}")

@@ -6,7 +6,6 @@ from pathlib import Path
 
 from spatialpop.cli.options import Flags
 from spatialpop.engine.checkpoints import Checkpoints
-from spatialpop.errors import InputError
 from spatialpop.inputs.study_file import load_study
 from spatialpop.outputs.choices import Choices
 from spatialpop.outputs.folder import check_folder, save_results
@@ -22,14 +21,10 @@ class Job:
     def __init__(self, study_file: Path, flags: Flags, name: str) -> None:
         self.folder, self._tables_only = flags.out or Path("out", name), flags.tables_only
         self.choices = Choices(flags.language or "en", flags.formats or (), flags.basemap)
-        if flags.tables_only and flags.formats:
-            raise InputError(
-                "Other formats are written along with the maps. Leave out --tables-only or --format."
-            )
         self._options = checked(
             RunOptions, {key: getattr(flags, key) for key in RunOptions.model_fields}, "the options"
         )
-        check_folder(self.folder, tables_only=flags.tables_only)
+        check_folder(self.folder, self.choices, tables_only=flags.tables_only)
         study = load_study(study_file)
         if (flags.end, flags.seed, flags.sample) != (None, None, None):
             study = study._revised(end=flags.end, seed=flags.seed, sample=flags.sample)
@@ -49,6 +44,7 @@ class Job:
             )
 
     def run(self, progress: Progress) -> Results:
+        self.folder.mkdir(parents=True, exist_ok=True)  # only making it shows that the system allows it
         return project(self.model, self._options, checkpoints=self._checkpoints, progress=progress)
 
     def save(self, results: Results, progress: Progress, extra: Callable[[Path], None] | None = None) -> None:

@@ -10,34 +10,47 @@ from typer import Argument, Option
 
 from spatialpop.cli.output_options import Basemap, Formats, Language
 
-StudyFile = Annotated[Path, Argument(help="The study file, such as study.toml.", show_default=False)]
+StudyFile = Annotated[
+    Path, Argument(metavar="STUDY", help="The study file, such as study.toml.", show_default=False)
+]
 
 
 @dataclass(frozen=True)
 class Flags:
     out: Annotated[
-        Path | None, Option(help="The folder for the results.  [default: out/NAME]", show_default=False)
+        Path | None,
+        Option(
+            metavar="DIR",
+            help="The folder for the results.  [default: in out/, named as the study]",
+            show_default=False,
+        ),
     ] = None
-    end: Annotated[int | None, Option(help="The last year, in place of the study's.")] = None
-    seed: Annotated[int | None, Option(min=0, help="The random seed, in place of the study's.")] = None
+    end: Annotated[int | None, Option(metavar="YEAR", help="The last year, in place of the study's.")] = None
+    seed: Annotated[
+        int | None, Option(min=0, metavar="N", help="The random seed, in place of the study's.")
+    ] = None
     sample: Annotated[
-        float | None, Option(min=0, max=1, help="Agents a person: 0.01 is one for every hundred.")
+        float | None,
+        Option(min=0, max=1, metavar="SHARE", help="Agents a person: 0.01 is one for every hundred."),
     ] = None
     replicates: Annotated[
-        int | None, Option(min=1, help="Add 80% intervals from so many replicates, such as 100.")
+        int | None, Option(min=1, metavar="N", help="Add 80% intervals from so many replicates, such as 100.")
     ] = None
     scenario: Annotated[
-        str | None, Option(help="Show this scenario's results in place of the baseline's.")
+        str | None, Option(metavar="NAME", help="Show this scenario's results in place of the baseline's.")
     ] = None
     workers: Annotated[
-        int | None, Option(min=1, help="Threads; they change no result.  [default: one a core]")
+        int | None, Option(min=1, metavar="N", help="Threads; they change no result.  [default: one a core]")
     ] = None
     scheduler: Annotated[
         str | None, Option(metavar="ADDRESS", help="Run on the Dask cluster of this scheduler.")
     ] = None
     resume: Annotated[bool, Option("--resume", help="Go on from the last checkpoint in the folder.")] = False
     checkpoint_every: Annotated[
-        float | None, Option(min=0, metavar="SECONDS", help="0 is every year.  [default: 120 or more]")
+        float | None,
+        Option(
+            min=0, metavar="SECONDS", help="Between checkpoints; 0 is every year.  [default: 120 or more]"
+        ),
     ] = None
     tables_only: Annotated[
         bool, Option("--tables-only", help="Skip the maps, the report and the QGIS files.")

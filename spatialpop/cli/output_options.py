@@ -9,13 +9,21 @@ RunFolder = Annotated[
     Path, Argument(metavar="RUN_DIR", help="The folder that a run wrote.", show_default=False)
 ]
 Language = Annotated[
-    str | None, Option(help="Of the maps and pages: en or zh.  [default: en]", show_default=False)
+    str | None,
+    Option(metavar="CODE", help="Of the maps and pages: en or zh.  [default: en]", show_default=False),
 ]
 Formats = Annotated[
     list[str] | None,
-    Option("--format", help="Also write these, with commas: pdf, svg, shp, geojson, geoparquet, xlsx."),
+    Option(
+        "--format",
+        metavar="NAMES",
+        help="Also write these, with commas: pdf, svg, shp, geojson, geoparquet, xlsx.",
+    ),
 ]
 Basemap = Annotated[
     str | None,
-    Option(help="Tiles under the interactive map, which then needs a network: osm, a tile address, or none."),
+    Option(
+        metavar="NAME",
+        help="Tiles under the interactive map, which then needs a network: osm, a tile address, or none.",
+    ),
 ]

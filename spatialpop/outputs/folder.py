@@ -9,7 +9,7 @@ from typing import Any
 
 from spatialpop.errors import InputError
 from spatialpop.outputs.choices import Choices
-from spatialpop.outputs.staging import RECORD, check_free, run_files, staged
+from spatialpop.outputs.staging import RECORD, check_closed, check_free, run_files, staged
 from spatialpop.outputs.stored_tables import TABLE_FILES, load_results, write_tables
 from spatialpop.progress import Progress, silent
 from spatialpop.results import Results
@@ -17,9 +17,10 @@ from spatialpop.results import Results
 _ALWAYS_DRAWN = ("report.html", "results.gpkg", "project.qgz", "maps/index.html")
 
 
-def check_folder(folder: Path, *, tables_only: bool = False) -> None:
+def check_folder(folder: Path, choices: Choices, *, tables_only: bool = False) -> None:
     """Find out before a long run, not after it, that its results could not be saved."""
-    check_free(folder, [RECORD, *TABLE_FILES, *(() if tables_only else _ALWAYS_DRAWN)])
+    _check_request(folder, choices, tables_only)
+    check_closed(folder)
 
 
 def save_results(
@@ -33,11 +34,7 @@ def save_results(
 ) -> None:
     """`extra` writes more files into the draft. They then belong to the run, and outlast a redrawing."""
     choices = choices or Choices()
-    if tables_only and choices.formats:
-        raise InputError(
-            "Other formats are written along with the maps. Leave out --tables-only or --format."
-        )
-    check_folder(folder, tables_only=tables_only)
+    _check_request(folder, choices, tables_only)
     with staged(folder) as draft:
         progress("Writing tables", 0, 1)
         write_tables(results, draft)
@@ -64,7 +61,7 @@ def redraw(
         [*earlier.get("formats", ()), *formats],
         basemap or earlier.get("basemap"),
     )
-    check_folder(folder)
+    check_folder(folder, choices)
     with staged(folder) as draft:
         drawn = _draw(results, draft, choices, progress)
         for name in set(run_files(folder)) - {RECORD, *earlier.get("files", ()), *drawn["drawn"]["files"]}:
@@ -73,6 +70,14 @@ def redraw(
                 shutil.copy2(folder / name, draft / name)
         _write_record(results.record | drawn, draft)
     return results
+
+
+def _check_request(folder: Path, choices: Choices, tables_only: bool) -> None:
+    if tables_only and choices.formats:
+        raise InputError(
+            "Other formats are written along with the maps. Leave out --tables-only or --format."
+        )
+    check_free(folder, [RECORD, *TABLE_FILES, *(() if tables_only else _ALWAYS_DRAWN)])
 
 
 def _draw(results: Results, draft: Path, choices: Choices, progress: Progress) -> dict[str, Any]:

@@ -67,12 +67,34 @@ def test_results_never_replace_the_users_inputs(tmp_path, capsys):
     assert "population.csv, which no run wrote" in capsys.readouterr().err
 
 
+def test_an_open_file_is_found_before_the_run_begins(tmp_path, monkeypatch, capsys):
+    study, out = write_study(tmp_path), tmp_path / "out"
+    out.mkdir()
+    (out / "run.json").write_bytes(b'{"files": ["population.csv"]}')
+
+    def as_on_windows(source, target):
+        raise PermissionError(13, "The file is being used by another process", str(source))
+
+    monkeypatch.setattr(Path, "rename", as_on_windows)
+    assert command("run", study, "--out", out) == 1
+    assert re.fullmatch(r"Error: .*population\.csv is in use\. Close it .*\n", capsys.readouterr().err)
+
+
+def test_warnings_name_files_as_the_study_does(tmp_path):
+    study = write_study(tmp_path)
+    table = tmp_path / "population.csv"
+    pd.read_csv(table, dtype=str).assign(remark="none").to_csv(table, index=False)
+    warnings = sp.run(sp.load_study(study), end=2020).record["warnings"]
+    assert [text.partition(":")[0] for text in warnings] == ["population.csv"]
+
+
 def test_spaces_chinese_paths_and_a_console_that_is_not_utf8(tmp_path):
     folder = tmp_path / "规划 项目"
     study = write_study(folder)
     squares().assign(name=list("甲乙丙丁戊己")).to_file(folder / "regions.geojson")
     # A file that is opened without an encoding would be misread on Windows, and warns here.
     environment = os.environ | {"PYTHONIOENCODING": "cp1252", "PYTHONWARNDEFAULTENCODING": "1"}
+    environment |= {"LC_ALL": "C", "PYTHONUTF8": "0"}  # on Linux, file names are then ASCII
     words = ["-m", "spatialpop", "run", study, "--out", folder / "结 果"]
     done = subprocess.run([sys.executable, *words], env=environment, capture_output=True, check=False)
     assert done.returncode == 0, done.stderr

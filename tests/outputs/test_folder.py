@@ -12,13 +12,14 @@ import pytest
 import rasterio
 
 import spatialpop
-from spatialpop.cli import main
 from spatialpop.errors import InputError
 from spatialpop.outputs import drawing
+from spatialpop.outputs.choices import Choices
 from spatialpop.outputs.folder import check_folder, redraw, save_results
 from spatialpop.outputs.stored_tables import CSV_TABLES
 from tests import studies
 from tests.outputs.made_up import NAMES, YEARS
+from tests.runs import command
 
 # Written by the first release. Never write it again: users have folders like it.
 FORMAT_1 = Path(__file__).with_name("format_1")
@@ -28,12 +29,6 @@ def contents(folder):
     return {p.relative_to(folder).as_posix(): p.read_bytes() for p in folder.rglob("*") if p.is_file()}
 
 
-def command(*arguments):
-    with pytest.raises(SystemExit) as stop:
-        main([str(argument) for argument in arguments])
-    return stop.value.code
-
-
 def test_a_folder_reads_back_as_it_was_saved(results, folder):
     loaded = spatialpop.load_results(folder)
     for name in (*CSV_TABLES, "age_sex", "regions", "households"):
@@ -41,6 +36,7 @@ def test_a_folder_reads_back_as_it_was_saved(results, folder):
             # CSV cannot tell missing text from empty text.
             read, saved = (getattr(run, name).replace("", None) for run in (loaded, results))
             pd.testing.assert_frame_equal(read.astype(saved.dtypes), saved)
+        assert list(getattr(loaded, name)) == list(getattr(results, name)), name
     assert loaded.record == json.loads(json.dumps(results.record))
     pd.testing.assert_frame_equal(loaded._surface.pieces, results._surface.pieces.reset_index(drop=True))
     assert set(json.loads((folder / "run.json").read_bytes())["files"]) == set(contents(folder)) - {
@@ -130,7 +126,7 @@ def test_bad_choices_and_other_peoples_files_are_refused_before_any_work(results
     with pytest.raises(InputError, match="Leave out --tables-only"):
         results.save(tmp_path, tables_only=True, formats=["xlsx"])
     (tmp_path / "report.html").write_text("my own")
-    check_folder(tmp_path, tables_only=True)
+    check_folder(tmp_path, Choices(), tables_only=True)
     with pytest.raises(InputError, match=r"report\.html, which no run wrote"):
         redraw(tmp_path)
 
@@ -143,6 +139,29 @@ def test_a_folder_of_format_1_opens_draws_and_overlays(tmp_path):
     assert (
         results.overlay(results.regions)["population"].tolist() == results.population["population"].tolist()
     )
+
+
+def test_ids_that_a_spreadsheet_has_changed_are_found(results, tmp_path):
+    results.save(tmp_path, tables_only=True)
+    pd.read_csv(tmp_path / "land.csv").to_csv(tmp_path / "land.csv", index=False)  # 01 becomes 1
+    with pytest.raises(InputError, match=r"the ids in land\.csv have changed"):
+        spatialpop.load_results(tmp_path)
+
+
+def test_a_users_own_count_may_bear_any_name(tmp_path):
+    def count(step):
+        for name in ("year", "name", "source", "date", "fid", "geom", "Population", "population"):
+            step.record(name, step.people.age >= 0)
+
+    spatialpop.run(studies.study((90, 50), end=2021), processes={"count": count}).save(tmp_path)
+    results = spatialpop.load_results(tmp_path)
+    people = results.to_geodataframe(2021)["population"].tolist()
+    assert (
+        results.indicators.query("year == 2021")[["year_own", "source"]].T.to_numpy().tolist() == [people] * 2
+    )
+    layer = gpd.read_file(tmp_path / "results.gpkg", layer="population").query("year == 2021")
+    own = layer.filter(like="_own")
+    assert (layer["name"].tolist(), own.T.to_numpy().tolist()) == (["County 1", "County 2"], [people] * 7)
 
 
 def test_a_later_or_damaged_folder_is_explained(tmp_path):

@@ -2,8 +2,11 @@
 
 import json
 import os
+import sqlite3
+import stat
 import subprocess
 import sys
+from contextlib import closing
 from itertools import count
 from pathlib import Path
 
@@ -95,7 +98,46 @@ def test_a_failure_of_any_move_puts_the_earlier_run_back(tmp_path, monkeypatch, 
         monkeypatch.setattr(Path, "replace", failing)
         with pytest.raises(error, match="Close it in QGIS" if error is PermissionError else None):
             replace_run(folder)
-        assert contents(folder) == as_run(OLD) | FOREIGN
+        kept = {f"new-run-1/{name}": text for name, text in as_run(NEW).items() if error is PermissionError}
+        assert contents(folder) == as_run(OLD) | FOREIGN | kept
+
+
+def test_another_spelling_of_a_runs_own_file_is_not_foreign(tmp_path):
+    """As on Windows, when the scenario A is renamed a."""
+    write(tmp_path, as_run(OLD))
+    if not (tmp_path / "maps/A.png").exists():
+        (tmp_path / "maps/A.png").hardlink_to(tmp_path / "maps/a.png")
+    with staged(tmp_path) as draft:
+        write(draft, as_run({"maps/A.png": "new"}))
+    assert contents(tmp_path) == as_run({"maps/A.png": "new"})
+
+
+def test_a_read_only_file_is_replaced_and_leaves_nothing_behind(tmp_path, monkeypatch):
+    real = os.unlink
+
+    def as_on_windows(path, *, dir_fd=None):
+        if not os.stat(path, dir_fd=dir_fd).st_mode & stat.S_IWRITE:
+            raise PermissionError(path)
+        real(path, dir_fd=dir_fd)
+
+    monkeypatch.setattr(os, "unlink", as_on_windows)
+    (write(tmp_path, as_run(OLD)) / "population.csv").chmod(stat.S_IREAD)
+    replace_run(tmp_path)
+    assert contents(tmp_path) == as_run(NEW)
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows replaces no open file")
+def test_a_geopackage_that_is_open_does_not_leak_into_the_next(tmp_path):
+    def database(folder, value):
+        connection = sqlite3.connect(write(folder, as_run({"results.gpkg": ""})) / "results.gpkg")
+        connection.executescript(f"PRAGMA journal_mode = WAL; CREATE TABLE t AS SELECT '{value}'")
+        return closing(connection)
+
+    with database(tmp_path, "old"):
+        with staged(tmp_path) as draft, database(draft, "new"):
+            pass
+        with closing(sqlite3.connect(tmp_path / "results.gpkg")) as reader:
+            assert reader.execute("SELECT * FROM t").fetchall() == [("new",)]
 
 
 def test_a_failure_while_drafting_changes_nothing(tmp_path):
