@@ -4,7 +4,6 @@ import os
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import geopandas as gpd
@@ -95,8 +94,10 @@ class Results:
         """Write the run's folder. An earlier run in it is replaced, and only once this one is whole."""
         from spatialpop.outputs.choices import Choices
         from spatialpop.outputs.folder import save_results
+        from spatialpop.outputs.staging import run_folder
 
-        save_results(self, Path(folder), tables_only=tables_only, choices=Choices(language, formats, basemap))
+        choices = Choices(language, formats, basemap)
+        save_results(self, run_folder(folder), tables_only=tables_only, choices=choices)
 
     def _repr_html_(self) -> str:
         from spatialpop.outputs.notebook import summary_html

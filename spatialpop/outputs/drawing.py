@@ -1,7 +1,11 @@
 """Everything in a run's folder that is drawn from its tables."""
 
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
 from itertools import count
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from spatialpop.outputs.choices import DATA_FORMATS, PICTURE_FORMATS, Choices
 from spatialpop.outputs.choropleth import write_maps
@@ -34,9 +38,8 @@ def draw(results: Results, folder: Path, choices: Choices, progress: Progress) -
     advance()
 
     progress("Writing pages", 0, 2)
-    build_map(results, choices.language, choices.basemap, indicators).save(
-        str(folder / "maps" / "index.html")
-    )
+    webmap = build_map(results, choices.language, choices.basemap, indicators)
+    webmap.save(str(folder / "maps" / "index.html"))
     progress("Writing pages", 1, 2)
     write_report(results, indicators, land, folder, say)
     progress("Writing pages", 2, 2)
@@ -44,12 +47,24 @@ def draw(results: Results, folder: Path, choices: Choices, progress: Progress) -
     progress("Writing GIS files", 0, 3)
     yearly, flows = yearly_table(results, indicators), flow_lines(results)
     styles = vector_styles(results, indicators, flows, land, say)
-    write_geopackage(results, yearly, flows, land, styles, folder / "results.gpkg")
-    progress("Writing GIS files", 1, 3)
-    write_project(
-        results, styles, write_population_rasters(results, folder / "rasters"), folder / "project.qgz", say
-    )
+    with _for_pyogrio(folder) as plain:
+        write_geopackage(results, yearly, flows, land, styles, plain / "results.gpkg")
+        progress("Writing GIS files", 1, 3)
+        if wanted := [name for name in choices.formats if name in DATA_FORMATS]:
+            write_other_formats(results, indicators, yearly, wanted, plain / "export")
     progress("Writing GIS files", 2, 3)
-    if wanted := [name for name in choices.formats if name in DATA_FORMATS]:
-        write_other_formats(results, indicators, yearly, wanted, folder / "export")
+    first_cells = write_population_rasters(results, folder / "rasters")
+    write_project(results, styles, first_cells, folder / "project.qgz", say)
     progress("Writing GIS files", 3, 3)
+
+
+@contextmanager
+def _for_pyogrio(folder: Path) -> Iterator[Path]:
+    """It takes all before a `!` in a path for the name of an archive, and would write somewhere else."""
+    if "!" not in str(folder):
+        yield folder
+        return
+    with TemporaryDirectory() as scratch:
+        yield Path(scratch)
+        for path in list(Path(scratch).iterdir()):
+            shutil.move(path, folder)

@@ -1,6 +1,7 @@
 """Replacing the run in a folder, all at once or not at all. Other files in the folder are never touched."""
 
 import json
+import os
 import shutil
 import stat
 from collections.abc import Iterable, Iterator
@@ -14,6 +15,12 @@ from spatialpop.notes import listing
 RECORD = "run.json"  # lists the run's files; a folder holds a whole run exactly when it is there
 _INCOMING, _OUTGOING = ".spatialpop-incoming", ".spatialpop-outgoing"
 _CLOSE_IT = "Close it in QGIS, Excel or wherever it is open"
+
+
+def run_folder(given: str | os.PathLike[str]) -> Path:
+    """In Python no shell has expanded `~/results`."""
+    folder = Path(given)
+    return folder.expanduser() if folder.parts[:1] == ("~",) else folder
 
 
 def check_free(folder: Path, names: Iterable[str]) -> None:
@@ -54,7 +61,7 @@ def staged(folder: Path) -> Iterator[Path]:
     _remove(incoming)
     incoming.mkdir(parents=True)
     try:
-        yield incoming
+        yield incoming.absolute()  # Arrow would take a leading ~ for somebody's home
         check_free(folder, run_files(incoming))
         (folder / _OUTGOING).mkdir()
         try:

@@ -15,7 +15,7 @@ from spatialpop.ages import AGES
 from spatialpop.baselines.grey import series
 from spatialpop.errors import InputError
 from spatialpop.outputs.csv_files import read_csv, write_csv
-from spatialpop.outputs.staging import RECORD, recover
+from spatialpop.outputs.staging import RECORD, recover, run_folder
 from spatialpop.outputs.stored_surface import CROPLAND, SURFACE, read_surface, write_surface
 from spatialpop.results import Results
 from spatialpop.tables import effects, scenarios
@@ -71,12 +71,12 @@ def write_tables(results: Results, folder: Path) -> None:
 
 def load_results(folder: str | os.PathLike[str]) -> Results:
     """Open a folder that `Results.save` or `spatialpop run` wrote."""
-    folder = Path(folder)
+    folder = run_folder(folder)
     recover(folder)
     if not (folder / RECORD).is_file():
         raise InputError(f"{folder}: there is no {RECORD} in it. Give the folder that a run wrote.")
     try:
-        return _load(folder)
+        return _load(folder.absolute())
     except InputError:
         raise
     except (OSError, ValueError, KeyError, TypeError) as error:

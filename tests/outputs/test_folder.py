@@ -141,6 +141,16 @@ def test_a_folder_of_format_1_opens_draws_and_overlays(tmp_path):
     )
 
 
+@pytest.mark.parametrize(("given", "meant"), [("~/run", "home/run"), ("~old", "~old")])
+def test_only_a_lone_tilde_is_the_home_folder(results, tmp_path, monkeypatch, given, meant):
+    monkeypatch.chdir(tmp_path)
+    for variable in ("HOME", "USERPROFILE"):
+        monkeypatch.setenv(variable, str(tmp_path / "home"))
+    results.save(given, tables_only=True)
+    assert {path.parent for path in tmp_path.rglob("*.*")} == {tmp_path / meant}
+    assert spatialpop.load_results(given).population.equals(results.population)
+
+
 def test_ids_that_a_spreadsheet_has_changed_are_found(results, tmp_path):
     results.save(tmp_path, tables_only=True)
     pd.read_csv(tmp_path / "land.csv").to_csv(tmp_path / "land.csv", index=False)  # 01 becomes 1
