@@ -104,7 +104,7 @@ def _numbers(column: Column, name: str, is_named: bool, decimal: str, table: Tab
     def parse(text: str) -> object:
         if not text or numbers.is_no_value(text):
             return np.nan
-        value = numbers.parse_number(text.removesuffix("‰") if name.endswith("per_1000") else text, decimal)
+        value = numbers.parse_figure(text, decimal, name)
         return text if np.isnan(value) else value * scale
 
     values = column.map(parse)

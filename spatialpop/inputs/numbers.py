@@ -51,6 +51,14 @@ def parse_number(text: str, decimal: str = ".") -> float:
     return _parsed(text, ".") if np.isnan(value) and decimal == "," and "," not in text else value
 
 
+def parse_figure(text: str, decimal: str, name: str) -> float:
+    """A number in the unit of the column `name`: in birth_rate_per_1000, 12, 12‰ and 1.2% are all 12."""
+    value = parse_number(text, decimal)
+    return (
+        round(value * 1000, 10) if name.endswith("per_1000") and plain(text).endswith(("‰", "%")) else value
+    )
+
+
 def _parsed(text: str, decimal: str) -> float:
     found = _FORMS[decimal].fullmatch(text) if _ANY.fullmatch(text) else None
     if not found:

@@ -118,7 +118,7 @@ def read_figures(
     decimal = numbers.decimal_mark(
         texts, reading, table.separator, whole=counts and set(units) == {1}, counts=counts
     )
-    known = {text: numbers.parse_number(text, decimal) for text in texts}
+    known = {text: numbers.parse_figure(text, decimal, measure) for text in texts}
     figures = np.empty((len(at), len(columns)))
     gaps = np.empty(figures.shape, np.int8)
     for number, (column, factor) in enumerate(zip(columns, units, strict=True)):

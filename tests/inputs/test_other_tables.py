@@ -111,3 +111,9 @@ def test_no_message_quotes_a_roster(tmp_path, text, more):
     with pytest.raises(InputError) as error:
         load(tmp_path, text, more=more)
     assert not any(secret in str(error.value) for secret in SECRETS)
+
+
+@pytest.mark.parametrize("role", ["history", "attributes"])
+def test_a_crude_rate_is_per_1000_whatever_its_sign(tmp_path, role):
+    text = "region,year,population,birth_rate_per_1000\nA,2010,50,12.5\nB,2010,60,12.5‰\nC,2010,80,1.25%\n"
+    assert list(tidy(write(tmp_path, text), role)[0]["birth_rate_per_1000"]) == [12.5] * 3
