@@ -17,7 +17,7 @@ from spatialpop.inputs.margins import rounding, without_margins
 from spatialpop.inputs.measures import measure_columns
 from spatialpop.inputs.places import Place, find_places, labels_of
 from spatialpop.inputs.reading import Reading
-from spatialpop.inputs.subtotals import find_subtotals
+from spatialpop.inputs.subtotals import find_subtotals, warn_of_totals
 from spatialpop.inputs.table import Column, Table
 from spatialpop.inputs.titles import other_measure, stated_year
 from spatialpop.inputs.unpivot import BLANK, GIVEN, NIL, UNKNOWN, read_figures, unpivot
@@ -202,10 +202,7 @@ def _without_parents(frame: pd.DataFrame, gazetteer: Gazetteer, reading: Reading
                     f"{gazetteer.title(parent)}{f' in {year}' if year else ''} ({given:,.0f} against "
                     f"{total:,.0f})"
                 )
-    if wrong:
-        reading.warn(
-            f"these totals differ from the sum of their regions, which is what is used: {listing(wrong)}."
-        )
+    warn_of_totals(wrong, reading)
     if checks:
         reading.guess(
             "where",

@@ -72,6 +72,18 @@ class Join:
             )
             reading.guess("where", f"{names}, not in the study: {fate}")
         lost = [at for at, place in enumerate(places) if place.region is None and not ignored[at]]
+        self._report(places, lost, people, reading, fate)
+        return np.array(
+            [
+                None if out or skip else place.region
+                for place, out, skip in zip(places, beyond, ignored, strict=True)
+            ],
+            dtype=object,
+        )
+
+    def _report(
+        self, places: list[Place], lost: list[int], people: np.ndarray | None, reading: Reading, fate: str
+    ) -> None:
         lost = [at for at in lost if (places[at].row, places[at].label) not in self.reported]
         self.reported.update((places[at].row, places[at].label) for at in lost)
         if asked := [at for at in lost if places[at].left_out]:
@@ -98,13 +110,6 @@ class Join:
                     f"  Correct each, give its id with labels or a crosswalk under {reading.section}, or set "
                     f"{LEAVE_OUT}."
                 )
-        return np.array(
-            [
-                None if out or skip else place.region
-                for place, out, skip in zip(places, beyond, ignored, strict=True)
-            ],
-            dtype=object,
-        )
 
     def _lines(
         self, places: list[Place], some: list[int], people: np.ndarray | None, reading: Reading

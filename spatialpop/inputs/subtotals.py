@@ -42,23 +42,14 @@ def find_subtotals(
     if (totals | (sums.people == 0)).all() and not parents.any():
         return np.zeros(len(places), dtype=bool)  # a table of the nation alone
 
-    everybody = sums.people[~totals].sum()
-    wrong = []
+    everybody, wrong = sums.people[~totals].sum(), []
     for at in np.flatnonzero(totals & ~explained & ~crossing & ~parents & (sums.people > 0)).tolist():
         expected = parts.get(at, everybody)
         if abs(sums.people[at] - expected) > sums.slack(at, len(places)):
-            wrong.append(
-                f"{places[at].name} in row {places[at].row}"
-                + (
-                    f" ({sums.people[at]:,.0f} against {expected:,.0f})"
-                    if at in parts or worded.sum() == 1
-                    else ""
-                )
-            )
-    if wrong:
-        reading.warn(
-            f"these totals differ from the sum of their regions, which is what is used: {listing(wrong)}."
-        )
+            known = at in parts or worded.sum() == 1  # what it is the total of
+            figures = f" ({sums.people[at]:,.0f} against {expected:,.0f})" if known else ""
+            wrong.append(f"{places[at].name} in row {places[at].row}{figures}")
+    warn_of_totals(wrong, reading)
     totals &= ~parents
     if totals.any():
         reading.guess(
@@ -69,6 +60,13 @@ def find_subtotals(
         names = listing(f"{places[at].name} (row {places[at].row})" for at in np.flatnonzero(by_figures))
         reading.warn(f"taken for totals, because each is the sum of the rows beside it: {names}.")
     return totals
+
+
+def warn_of_totals(wrong: list[str], reading: Reading) -> None:
+    if wrong:
+        reading.warn(
+            f"these totals differ from the sum of their regions, which is what is used: {listing(wrong)}."
+        )
 
 
 class _Sums:

@@ -45,16 +45,7 @@ def find_province(text: str) -> Province:
 def write_studies(paths: dict[str, Path], out: Path, province: Province | None) -> list[str]:
     """Write everything into an empty folder. Returns the lines of the report."""
     polygons = _polygons(paths["polygons"])
-    old, new = (read_census(paths[str(year)], year) for year in (2010, 2020))
-    for census in (old, new):
-        census.rows = census.rows.join(match_rows(census, polygons["name"]))
-        if province:
-            census.rows = census.rows[census.rows["area"].str[:2] == province.code[:2]]
-        if not census.rows["polygons"].map(len).any():
-            raise InputError(
-                f"{paths[str(census.year)]}: none of the study's rows has a polygon. Give the files as they "
-                "were published."
-            )
+    old, new = (_census(paths[str(year)], year, polygons["name"], province) for year in (2010, 2020))
     own = new.rows["polygons"].str[0].dropna()
     used = {*own, *(code for codes in old.rows["polygons"] for code in codes)}
     unused = [
@@ -69,9 +60,8 @@ def write_studies(paths: dict[str, Path], out: Path, province: Province | None) 
     _write_regions(polygons.loc[own.sort_values()], out / "regions_2020.gpkg")
     merged = polygons.dissolve(units["unit"].to_numpy())
     stable = units.groupby("unit")["stable"].all()
-    for pair in likely_swaps(
-        old.rows["population"].groupby(then).sum(), new.rows["population"].groupby(now).sum()
-    ):
+    before, after = old.rows["population"].groupby(then).sum(), new.rows["population"].groupby(now).sum()
+    for pair in likely_swaps(before, after):
         stable[list(pair)] = False
         names = " and ".join(f"{code} {polygons['name'][code]}" for code in pair)
         old.errors.append(
@@ -95,13 +85,29 @@ def write_studies(paths: dict[str, Path], out: Path, province: Province | None) 
     shutil.copyfile(_PROVINCES / "land_cover.tif", out / "land_cover.tif")
     for name, start in ((FORECAST, 2020), (BACKTEST, 2010)):
         (out / name).write_text(_study(start, province), encoding="utf-8")
+    return _report(old, new, unused, stable)
 
+
+def _census(path: Path, year: int, names: pd.Series, province: Province | None) -> Census:
+    """A workbook's rows, each with its polygons."""
+    census = read_census(path, year)
+    census.rows = census.rows.join(match_rows(census, names))
+    if province:
+        census.rows = census.rows[census.rows["area"].str[:2] == province.code[:2]]
+    if not census.rows["polygons"].map(len).any():
+        raise InputError(
+            f"{path}: none of the study's rows has a polygon. Give the files as they were published."
+        )
+    return census
+
+
+def _report(old: Census, new: Census, unused: list[str], stable: pd.Series) -> list[str]:
     report = [line for census in (new, old) for line in _account(census)]
     if unused:
         report.append(f"Polygons with no row in either census are left out: {listing(unused, 12)}.")
     report.append(
-        f"The back-test has {len(stable):,} units that cover the same ground in both years; {stable.sum():,} "
-        "are stable."
+        f"The back-test has {len(stable):,} units that cover the same ground in both years; "
+        f"{stable.sum():,} are stable."
     )
     report += [
         f"Error in the {census.year} workbook: {error}" for census in (old, new) for error in census.errors
