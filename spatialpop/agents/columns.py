@@ -1,8 +1,10 @@
 """People and households as narrow columns. There is no Python object for an agent."""
 
-from collections.abc import Collection, Mapping
+from collections import namedtuple
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import ClassVar, Self
+from functools import cached_property
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
@@ -25,6 +27,8 @@ class Columns:
     """Arrays of one length. A process may set a column of its own: it follows its rows, and starts at 0."""
 
     TYPES: ClassVar[dict[str, tuple[type, int]]]  # each column's type, and its value in a new row
+    __slots__ = ("__dict__", "_arrays")  # so that vars() holds the columns alone
+    _arrays: Any
 
     def __init__(self, rows: int = 0, **given: np.ndarray | int) -> None:
         for name, (kind, blank) in self.TYPES.items():
@@ -32,37 +36,53 @@ class Columns:
         if given:
             raise TypeError(f"no such columns: {', '.join(given)}")
 
+    def __setattr__(self, name: str, value: object) -> None:
+        super().__setattr__("_arrays", None)
+        super().__setattr__(name, value)
+
+    def __getstate__(self) -> object:
+        return vars(self), {"_arrays": None}
+
     def __len__(self) -> int:
-        return len(next(iter(vars(self).values())))
+        return len(vars(self)["region"])
 
-    def take(self, rows: np.ndarray, but: Collection[str] = ()) -> Self:
-        """A copy of these rows, which must exist. The columns in `but` are left for the caller to fill."""
-        taken, copier = {}, Copier(rows, len(self))
-        for name, column in vars(self).items():
-            taken[name] = with_room(len(rows), column.dtype)
-            if name not in but:
-                copier.copy(column, taken[name])
-        return self.of(taken)
+    @property
+    def arrays(self) -> Self:
+        """The built-in columns, in a form that a kernel can take. Good until rows are added or dropped."""
+        if self._arrays is None:
+            self._arrays = _TUPLES[type(self)](*map(vars(self).__getitem__, self.TYPES))
+        return self._arrays
 
-    def extend(self, new: Self) -> np.ndarray:
-        """Add rows at the end, and return their numbers."""
-        before, after = len(self), len(self) + len(new)
-        for name in vars(new).keys() - vars(self).keys():
-            setattr(self, name, np.zeros(before, getattr(new, name).dtype))
-        for name, column in list(vars(self).items()):
+    def keep(self, rows: np.ndarray) -> None:
+        """Keep these rows, in this order. Each column is let go once copied, and its memory used again."""
+        copier, columns = Copier(rows, len(self)), vars(self)
+        self._arrays = None
+        for name in columns:
+            copy = with_room(len(rows), columns[name].dtype)
+            copier.copy(columns[name], copy)
+            columns[name] = copy
+
+    def extend(self, rows: int, given: Mapping[str, np.ndarray]) -> int:
+        """Add rows at the end, blank where nothing is given. Returns the first one's number."""
+        before, after, columns = len(self), len(self) + rows, vars(self)
+        self._arrays = None
+        for name in sorted(given.keys() - columns.keys()):
+            columns[name] = np.zeros(before, given[name].dtype)
+        for name, column in columns.items():
             if isinstance(column.base, _Room) and len(column.base) >= after:
                 longer = np.ndarray(after, column.dtype, column.base)
             else:
                 longer = with_room(after, column.dtype)
                 longer[:before] = column
-            longer[before:] = vars(new).get(name, 0)
-            setattr(self, name, longer)
-        return np.arange(before, after)
+            longer[before:] = given[name] if name in given else self.TYPES.get(name, (None, 0))[1]
+            columns[name] = longer
+        return before
 
     @classmethod
     def of(cls, columns: Mapping[str, np.ndarray]) -> Self:
         table = object.__new__(cls)
         vars(table).update(columns)
+        table._arrays = None
         return table
 
 
@@ -109,35 +129,6 @@ class People(Columns):
     head: np.ndarray
     betrothed: np.ndarray  # has just come from another region, to marry
 
-    @property
-    def present(self) -> np.ndarray:
-        return self.household >= 0
-
-    def aged(self, first: int, last: int) -> np.ndarray:
-        """Who is here and of these ages, both included."""
-        return (self.age >= first) & (self.age <= last) & self.present
-
-    def links_to_offsets(self) -> None:
-        """Count each link from its own row, 0 for none. It then holds wherever the household is put."""
-        for links in (self.spouse, self.parent):
-            _to_offsets(links)
-
-    def offsets_to_links(self, first_row: int = 0) -> None:
-        for offsets in (self.spouse, self.parent):
-            _to_links(offsets, first_row)
-
-
-@kernel
-def _to_offsets(links: np.ndarray) -> None:
-    for row in range(len(links)):
-        links[row] = links[row] - row if links[row] >= 0 else 0
-
-
-@kernel
-def _to_links(offsets: np.ndarray, first_row: int) -> None:
-    for row in range(len(offsets)):
-        offsets[row] = offsets[row] + row + first_row if offsets[row] else NOBODY
-
 
 class Households(Columns):
     TYPES: ClassVar = {
@@ -156,6 +147,11 @@ class Households(Columns):
     collective: np.ndarray  # one person's place in a dormitory, barracks or home: not a family household
 
 
+PeopleArrays = namedtuple("PeopleArrays", People.TYPES)  # type: ignore[misc]
+HouseholdArrays = namedtuple("HouseholdArrays", Households.TYPES)  # type: ignore[misc]
+_TUPLES: dict[type, type] = {People: PeopleArrays, Households: HouseholdArrays}
+
+
 @dataclass
 class Population:
     """The people of a block of consecutive regions.
@@ -169,10 +165,7 @@ class Population:
     households: Households
 
     def __post_init__(self) -> None:
-        self.mark_starts()
-
-    def mark_starts(self) -> None:
-        """Note the first row of each region, and the end. The rows must be in order."""
+        # The first row of each region, and the end, when the rows were last in order.
         self.starts = np.searchsorted(self.people.region, np.arange(len(self.regions) + 1, dtype=np.uint16))
 
     def own(self, by_region: np.ndarray) -> np.ndarray:
@@ -185,22 +178,42 @@ class Population:
 
     def members(self, mask: np.ndarray | None = None) -> np.ndarray:
         """People by household: everyone here, or those of the mask."""
-        if mask is None:
-            return _sizes(self.people.household, len(self.households))
         return _members(self.people.household, mask, len(self.households))
 
+    @cached_property
+    def sizes(self) -> np.ndarray:
+        """`members()`, counted once. Whoever adds, moves or removes people mends or forgets it."""
+        return self.members()
+
+    def forget_sizes(self) -> None:
+        vars(self).pop("sizes", None)
+
+    def relocate(self, who: np.ndarray, household: np.ndarray) -> np.ndarray:
+        """Move people to other households of their region. Returns those that they left."""
+        size = vars(self).get("sizes", _UNCOUNTED)
+        return _relocate(self.people.arrays, self.households.collective, size, who, household)
+
+
+_UNCOUNTED = np.zeros(0, np.int32)
+
 
 @kernel
-def _sizes(household: np.ndarray, households: int) -> np.ndarray:
+def _members(household: np.ndarray, mask: np.ndarray | None, households: int) -> np.ndarray:
     size = np.zeros(households + 1, np.int32)  # the first entry takes the gone
-    for home in household:
-        size[np.uint32(home + 1)] += 1
+    for row in range(len(household)):
+        size[np.uint32(household[row] + 1)] += 1 if mask is None else mask[row]
     return size[1:]
 
 
 @kernel
-def _members(household: np.ndarray, mask: np.ndarray, households: int) -> np.ndarray:
-    size = np.zeros(households + 1, np.int32)
-    for row in range(len(household)):
-        size[np.uint32(household[row] + 1)] += mask[row]
-    return size[1:]
+def _relocate(
+    p: People, collective: np.ndarray, size: np.ndarray, who: np.ndarray, household: np.ndarray
+) -> np.ndarray:
+    left = np.empty(len(who), np.int32)
+    for at, row in enumerate(who):
+        left[at], p.household[row] = p.household[row], household[at]
+        p.head[row] = collective[household[at]] = False
+        if len(size):
+            size[left[at]] -= 1
+            size[household[at]] += 1
+    return left

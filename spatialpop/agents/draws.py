@@ -3,13 +3,15 @@
 The generator is SplitMix64 (Steele, Lea and Flood 2014), whose whole state is one counter a region.
 """
 
+from functools import lru_cache
 from hashlib import blake2b
 
 import numpy as np
 
-from spatialpop.compiled import kernel
+from spatialpop.compiled import brief_kernel, kernel
 
 KEY_BITS = 24
+_ONE = 2**32  # chances are added in these parts
 _STEP = np.uint64(0x9E3779B97F4A7C15)
 
 
@@ -34,6 +36,11 @@ def _states(key: np.uint64, streams: np.ndarray) -> np.ndarray:
     return state
 
 
+@brief_kernel
+def _consecutive_states(key: np.uint64, first: int, end: int) -> np.ndarray:
+    return _states(key, np.arange(first, end))
+
+
 @kernel
 def _uniforms(state: np.ndarray, stream: np.ndarray) -> np.ndarray:
     out = np.empty(len(stream))
@@ -43,21 +50,44 @@ def _uniforms(state: np.ndarray, stream: np.ndarray) -> np.ndarray:
 
 
 @kernel
-def _systematic(state: np.ndarray, region: np.ndarray, rows: np.ndarray, chance: np.ndarray) -> np.ndarray:
-    running = _uniforms(state, np.arange(len(state)).astype(np.uint16))
-    hits, found = np.empty(len(rows) + 1, np.int64), 0
-    stride = int(len(chance) > 1)
-    # The total of the region in hand stays in a register, and only grows: a hit is a new whole number.
-    place, total, whole = 0, running[0], 0
-    for at, row in enumerate(rows):
+def next_key(state: np.ndarray, stream: int) -> int:
+    """A household's key."""
+    return int(next_uniform(state, stream) * 2**KEY_BITS)
+
+
+@kernel
+def next_category(state: np.ndarray, stream: int, shares: np.ndarray) -> int:
+    """A column of shares [stream, category]."""
+    luck, category = next_uniform(state, stream), 0
+    for column in range(shares.shape[1] - 1):
+        luck -= shares[stream, column]
+        category += luck >= 0
+    return category
+
+
+@kernel
+def among(
+    state: np.ndarray, region: np.ndarray, rows: np.ndarray | None, chance: np.ndarray | float
+) -> np.ndarray:
+    """Some of the rows, or of all: each has its chance, and a region's count is its expectation, rounded.
+
+    A region's chances are added up from a random start, with a hit at each whole number.
+    """
+    running = np.empty(len(state), np.int64)
+    for place in range(len(state)):
+        running[place] = next_uniform(state, place) * _ONE
+    candidates = len(region) if rows is None else len(rows)
+    hits = np.empty(candidates + 1, np.uint32)
+    place, total = 0, running[0]  # the hits so far, and the fraction of the region in hand
+    for at in range(candidates):
+        row = at if rows is None else rows[at]
         if region[row] != place:
-            running[place], place = total - whole, int(region[row])
-            total, whole = running[place], 0
-        total += chance[at * stride]
-        hits[found] = row
-        found += int(total) > whole
-        whole = int(total)
-    return hits[:found]
+            running[place], place = total % _ONE, int(region[row])
+            total += running[place] - total % _ONE
+        hits[np.uint64(total >> 32)] = row
+        own = chance if isinstance(chance, float) else chance[at]
+        total += max(min(int(own * np.float32(_ONE)), _ONE), 0)
+    return hits[: total >> 32]
 
 
 @kernel
@@ -76,14 +106,9 @@ def _fill(state: np.ndarray, region: np.ndarray, size: np.ndarray, share: np.nda
     return hit
 
 
-@kernel
-def _categories(state: np.ndarray, region: np.ndarray, running: np.ndarray) -> np.ndarray:
-    category = np.zeros(len(region), np.uint8)
-    for at, place in enumerate(region):
-        luck = next_uniform(state, place)
-        for column in range(running.shape[1] - 1):
-            category[at] += luck >= running[place, column]
-    return category
+@lru_cache(maxsize=256)
+def _digest(*key: object) -> np.uint64:
+    return np.frombuffer(blake2b("/".join(map(str, key)).encode(), digest_size=8).digest(), "<u8")[0]
 
 
 class Draws:
@@ -91,9 +116,10 @@ class Draws:
 
     def __init__(self, regions: range | np.ndarray, *key: object) -> None:
         self._regions, self._key = regions, key
-        digest = blake2b("/".join(map(str, key)).encode(), digest_size=8).digest()
-        streams = np.arange(regions.start, regions.stop) if isinstance(regions, range) else regions
-        self.state = _states(np.uint64(int.from_bytes(digest, "little")), streams.astype(np.int64))
+        if isinstance(regions, range):
+            self.state = _consecutive_states(_digest(*key), regions.start, regions.stop)
+        else:
+            self.state = _states(_digest(*key), regions.astype(np.int64))
 
     def branch(self, name: str) -> "Draws":
         """Streams of their own, for work that a block may skip without shifting its regions' later draws."""
@@ -110,8 +136,13 @@ class Draws:
         return (self.uniform(region) * 2**KEY_BITS).astype(np.int32)
 
     def among(self, rows: np.ndarray, region: np.ndarray, chance: np.ndarray | float) -> np.ndarray:
-        """Some of the rows: each has its chance, and a region's count is its expectation, rounded."""
-        return _systematic(self.state, region, rows, np.atleast_1d(np.asarray(chance, dtype=np.float32)))
+        chances = np.ascontiguousarray(chance, np.float32)
+        if chances.size not in (1, len(rows)):
+            raise ValueError(
+                f"There are {chances.size} chances for {len(rows)} people: give one, or one each."
+            )
+        rows = np.ascontiguousarray(rows, np.uint32)
+        return among(self.state, region, rows, chances.item() if chances.size == 1 else chances)
 
     def happens(self, region: np.ndarray, chance: np.ndarray | float) -> np.ndarray:
         """The same over all entries, as a mask."""
@@ -122,7 +153,3 @@ class Draws:
     def fill(self, region: np.ndarray, size: np.ndarray, share: np.ndarray) -> np.ndarray:
         """A mask over groups, such as households, that takes in this share of each region's members."""
         return _fill(self.state, region, size.astype(np.int64), share.astype(np.float64))
-
-    def category(self, region: np.ndarray, shares: np.ndarray) -> np.ndarray:
-        """A column of shares [region, category] for each entry."""
-        return _categories(self.state, region, shares.cumsum(axis=1))

@@ -4,15 +4,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from spatialpop.agents.columns import ADULT, NOBODY, Population
-from spatialpop.agents.draws import Draws, next_uniform
+from spatialpop.agents.columns import NOBODY, SENIOR, Households, People
+from spatialpop.agents.draws import next_uniform
+from spatialpop.agents.intrinsics import pick
+from spatialpop.agents.rows import put, where
 from spatialpop.ages import AGES
 from spatialpop.compiled import kernel
 
 _DOORS = 100
 _TRIES = 12
 _CHOOSY_TRIES = 6
-_SETTLE = 0.25  # the chance, for each trait that differs, that a choosy seeker accepts anyway
+_SETTLE = 0.25 ** np.arange(4)  # the chance that a choosy seeker accepts, by the traits that differ
 
 
 class Gap(NamedTuple):
@@ -34,161 +36,128 @@ GRANDPARENT = Gap(40, 52, 75)
 ANYONE = Gap(-AGES, 20, AGES)
 
 
+@kernel
 def match(
-    population: Population,
-    draws: Draws,
+    p: People,
+    h: Households,
+    state: np.ndarray,
     seekers: np.ndarray,
     candidates: np.ndarray,
     gap: Gap,
+    choosy: bool,
     room: int = 1,
-    traits: tuple[np.ndarray, np.ndarray] | None = None,
 ) -> tuple[np.ndarray, np.ndarray]:
     """Rows of the seekers who found somebody outside their own household, and of whom they found.
 
-    Each candidate takes `room` seekers, first come first served. `traits` are bit sets for the seekers and
-    the candidates, who prefer their like.
+    Each candidate takes `room` seekers, first come first served. The choosy prefer somebody of their own
+    residence, education and ethnicity.
     """
-    people = population.people
-    if traits is None:
-        traits = np.zeros(len(seekers), np.uint8), np.zeros(len(candidates), np.uint8)
-    found = _match(
-        people.region, people.age, people.household, seekers, candidates, *traits, *gap, room, draws.state
-    )
-    return seekers[found >= 0], found[found >= 0]
-
-
-def nearby(
-    population: Population,
-    draws: Draws,
-    region: np.ndarray,
-    fit: np.ndarray,
-    ages: tuple[np.ndarray | int, np.ndarray | int],
-    homes: np.ndarray | None = None,
-) -> np.ndarray:
-    """For each region given, a random row of the mask `fit` with an age in its bounds; or NOBODY.
-
-    `homes` is a mask of the households that may be asked.
-
-    It knocks on a few doors and never lists the candidates, so it suits finding one of many.
-    """
-    first, last = (np.full(len(region), bound, np.int64) for bound in ages)
-    people, homes = population.people, np.ones(len(population.households), bool) if homes is None else homes
-    return _nearby(
-        population.starts, region, fit, people.household, homes, people.age, first, last, draws.state
-    )
-
-
-def guardians(population: Population, draws: Draws, children: np.ndarray, usual: np.ndarray) -> np.ndarray:
-    """Somebody for each child: a grandparent of the mask `usual`, any adult, or the eldest child."""
-    people = population.people
-    age = people.age[children].astype(np.int64)
-    found = nearby(
-        population, draws, people.region[children], usual, (age + GRANDPARENT.least, age + GRANDPARENT.most)
-    )
-    lost = np.flatnonzero(found < 0)
-    found[lost] = nearby(population, draws, people.region[children[lost]], usual, (ADULT, AGES))
-    lost = np.flatnonzero(found < 0)
-    if len(lost):
-        here = np.flatnonzero(people.present & np.isin(people.region, people.region[children[lost]]))
-        eldest = np.zeros(len(population.regions), np.int64)
-        claim = people.age[here].astype(np.int64) + AGES * usual[here]
-        np.maximum.at(eldest, people.region[here], claim << 32 | here)
-        found[lost] = eldest[people.region[children[lost]]] & 0xFFFFFFFF
-    return found
+    start, size, pool = _pools(p, candidates, len(state))
+    taken = np.zeros(len(pool), np.uint8)
+    lucky, found, pairs = np.empty(len(seekers), np.uint32), np.empty(len(seekers), np.uint32), 0
+    least, usual, most = gap
+    for seeker in seekers:
+        place = p.region[seeker]
+        for attempt in range(_TRIES + 2 * max(most - usual, usual - least) + 1):
+            if attempt < _TRIES:
+                years = _triangular(least, usual, most, next_uniform(state, place))
+            else:  # chance has failed: search outwards from the usual gap
+                step = attempt - _TRIES
+                years = usual + (step + 1) // 2 * (1 if step % 2 else -1)
+            wanted = p.age[seeker] + years
+            cell = np.uint32(place * AGES + wanted)
+            if not (least <= years <= most and 0 <= wanted < AGES and size[cell]):
+                continue
+            slot = np.uint32(start[cell] + int(next_uniform(state, place) * size[cell]))
+            other = pool[slot]
+            mine, theirs = np.uint32(p.household[seeker]), np.uint32(p.household[other])
+            if mine == theirs:
+                continue
+            if choosy and attempt < _CHOOSY_TRIES:
+                unlike = (h.urban[mine] != h.urban[theirs]) + (p.minority[seeker] != p.minority[other])
+                unlike += (p.grade[seeker] > SENIOR) != (p.grade[other] > SENIOR)
+                if next_uniform(state, place) >= _SETTLE[unlike]:
+                    continue
+            lucky[pairs], found[pairs], pairs = seeker, other, pairs + 1
+            taken[slot] += 1
+            if taken[slot] == room:
+                size[cell] -= 1
+                last = start[cell] + size[cell]
+                pool[slot], taken[slot] = pool[last], taken[last]
+            break
+    return lucky[:pairs], found[:pairs]
 
 
 @kernel
-def _nearby(
-    starts: np.ndarray,
-    region: np.ndarray,
-    fit: np.ndarray,
-    household: np.ndarray,
-    homes: np.ndarray,
-    age: np.ndarray,
-    first: np.ndarray,
-    last: np.ndarray,
-    state: np.ndarray,
+def anybody(starts: np.ndarray, state: np.ndarray, place: int) -> np.uint32:
+    """A random row of a region, out of those that are in order. There must be some."""
+    return np.uint32(starts[place] + int(next_uniform(state, place) * (starts[place + 1] - starts[place])))
+
+
+@kernel
+def doors(starts: np.ndarray, place: int) -> int:
+    """How often to try `anybody` before giving up."""
+    return _DOORS if starts[place + 1] > starts[place] else 0
+
+
+@kernel
+def nearby(
+    p: People, starts: np.ndarray, state: np.ndarray, seekers: np.ndarray, fit: np.ndarray, gap: Gap
 ) -> np.ndarray:
-    found = np.full(len(region), NOBODY, np.int64)
-    for at, place in enumerate(region):
-        rows = starts[place + 1] - starts[place]
-        for _ in range(_DOORS if rows else 0):
-            row = starts[place] + int(next_uniform(state, place) * rows)
-            if fit[row] & (age[row] >= first[at]) & (age[row] <= last[at]) & homes[household[row]]:
+    """For each seeker, a random row of the mask `fit` in their region and within the gap; or NOBODY.
+
+    It knocks on a few doors and never lists the candidates, so it suits finding one of many.
+    """
+    found = np.full(len(seekers), NOBODY, np.int32)
+    for at, seeker in enumerate(seekers):
+        place, youngest = p.region[seeker], p.age[seeker] + gap.least
+        for _ in range(doors(starts, place)):
+            row = anybody(starts, state, place)
+            if fit[row] & (np.uint32(p.age[row] - youngest) <= gap.most - gap.least):
                 found[at] = row
                 break
     return found
 
 
 @kernel
-def _match(
-    region: np.ndarray,
-    age: np.ndarray,
-    household: np.ndarray,
-    seekers: np.ndarray,
-    candidates: np.ndarray,
-    seeker_traits: np.ndarray,
-    candidate_traits: np.ndarray,
-    least: int,
-    usual: int,
-    most: int,
-    room: int,
-    state: np.ndarray,
+def guardians(
+    p: People, starts: np.ndarray, state: np.ndarray, children: np.ndarray, adult: np.ndarray
 ) -> np.ndarray:
-    start, size, pool = _pools(region, age, candidates, len(state))
-    taken = np.zeros(len(candidates), np.int32)
-    found = np.full(len(seekers), NOBODY, np.int64)
-    reach = max(most - usual, usual - least)
-    for at, seeker in enumerate(seekers):
-        place = region[seeker]
-        for attempt in range(_TRIES + 2 * reach + 1):
-            if attempt < _TRIES:
-                years = _triangular(least, usual, most, next_uniform(state, place))
-            else:  # chance has failed: search outwards from the usual gap
-                step = attempt - _TRIES
-                years = usual + (step + 1) // 2 * (1 if step % 2 else -1)
-            wanted = age[seeker] + years
-            if not (least <= years <= most and 0 <= wanted < AGES) or not size[place * AGES + wanted]:
-                continue
-            cell = place * AGES + wanted
-            slot = start[cell] + int(next_uniform(state, place) * size[cell])
-            other = pool[slot]
-            if household[candidates[other]] == household[seeker]:
-                continue
-            unlike = seeker_traits[at] ^ candidate_traits[other]
-            if unlike and attempt < _CHOOSY_TRIES:
-                differences = (unlike & 1) + (unlike >> 1 & 1) + (unlike >> 2 & 1)
-                if next_uniform(state, place) > _SETTLE**differences:
-                    continue
-            found[at] = candidates[other]
-            taken[other] += 1
-            if taken[other] == room:
-                size[cell] -= 1
-                pool[slot] = pool[start[cell] + size[cell]]
-            break
-    return found
+    """Somebody for each child: a grandparent of the mask `adult`, anyone of it, or else the eldest."""
+    found = nearby(p, starts, state, children, adult, GRANDPARENT)
+    lost = where(found < 0)
+    put(found, lost, nearby(p, starts, state, children[lost], adult, ANYONE))
+    lost = where(found < 0)
+    if len(lost):
+        eldest = np.zeros(len(state), np.int64)  # the highest claim, and whose it is
+        for row in range(len(adult)):
+            eldest[p.region[row]] = max(eldest[p.region[row]], (AGES * adult[row] + p.age[row]) << 32 | row)
+        for at in lost:
+            found[at] = eldest[p.region[children[at]]] & 0xFFFFFFFF
+    return found.view(np.uint32)
 
 
 @kernel
-def _pools(
-    region: np.ndarray, age: np.ndarray, candidates: np.ndarray, regions: int
-) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+def _pools(p: People, candidates: np.ndarray, regions: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The candidates sorted by region and age, with the start and the size of each such pool."""
-    size = np.zeros(regions * AGES, np.int32)
+    size, start = np.zeros(regions * AGES, np.uint32), np.empty(regions * AGES, np.uint32)
     for row in candidates:
-        size[region[row] * AGES + age[row]] += 1
-    start = np.cumsum(size)
-    pool = np.empty(len(candidates), np.int32)
-    for at, row in enumerate(candidates):
-        cell = region[row] * AGES + age[row]
-        start[cell] -= 1
-        pool[start[cell]] = at
+        size[np.uint32(p.region[row] * AGES + p.age[row])] += 1
+    total = 0
+    for cell in range(len(size)):
+        total += size[cell]
+        start[cell] = total
+    pool = np.empty(len(candidates), np.uint32)
+    for row in candidates:
+        own = np.uint32(p.region[row] * AGES + p.age[row])
+        start[own] -= 1
+        pool[start[own]] = row
     return start, size, pool
 
 
 @kernel
 def _triangular(least: int, usual: int, most: int, uniform: float) -> int:
     rise, fall = usual - least + 0.5, most - usual + 0.5
-    if uniform * (rise + fall) < rise:
-        return int(np.floor(least + np.sqrt(uniform * (rise + fall) * rise)))
-    return int(np.floor(most + 1 - np.sqrt((1 - uniform) * (rise + fall) * fall)))
+    early = uniform * (rise + fall) < rise
+    reach = np.sqrt((rise + fall) * pick(early, uniform * rise, (1 - uniform) * fall))
+    return int(np.floor(pick(early, least + reach, most + 1 - reach)))

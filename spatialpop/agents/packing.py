@@ -2,22 +2,22 @@
 
 import numpy as np
 
-from spatialpop.agents.columns import Columns, Households, People, Population, with_room
+from spatialpop.agents.columns import NOBODY, Columns, Households, People, Population, with_room
 from spatialpop.compiled import kernel
 
 Arrays = dict[str, np.ndarray]
-_LANES = (np.uint32, np.uint16, np.uint8)
+_LANE = 16  # bits. Narrow lanes are quick, since each is passed over once for every field in it
+# A field holds `bits` bits of (a column - its `least`) from bit `low` up, in a `lane` from bit `shift` up.
 _LAYOUT = np.dtype(
-    [("name", "U64"), ("type", "U8"), ("word", "i8"), ("shift", "i8"), ("bits", "i8"), ("least", "i8")]
+    [("name", "U64"), ("type", "U8"), *((key, "i8") for key in ("least", "low", "bits", "lane", "shift"))]
 )
 
 
 def pack(population: Population) -> Arrays:
     """The population must have just been regrouped. It is left as it was."""
     people, regions = People.of(vars(population.people)), population.regions
-    people.spouse, people.parent = people.spouse.copy(), people.parent.copy()
-    people.links_to_offsets()
-    people.household = np.diff(people.household, prepend=np.int32(-1))  # 1 at each household's first member
+    people.spouse, people.parent = _offsets(people.spouse), _offsets(people.parent)
+    people.household = _first_members(people.household)
     return (
         {"regions": np.array([regions.start, regions.stop])}
         | prefixed("people", _pack(people, len(regions)))
@@ -27,8 +27,7 @@ def pack(population: Population) -> Arrays:
 
 def unpack(arrays: Arrays) -> Population:
     people = People.of(_unpack(section(arrays, "people")))
-    people.offsets_to_links()
-    number_households(people.household)
+    join_up(people.arrays, 0, 0)
     households = Households.of(_unpack(section(arrays, "households")))
     return Population(range(*arrays["regions"].tolist()), people, households)
 
@@ -48,42 +47,38 @@ def _pack(table: Columns, regions: int) -> Arrays:
     columns = dict(vars(table))
     region = columns.pop("region")
     packed: Arrays = {"starts": np.searchsorted(region, np.arange(regions + 1, dtype=np.uint16))}
-    layout, words, used = [], [np.zeros(len(table), np.uint64)], [0]
+    fields = []
     for name, column in columns.items():
         if column.dtype.kind not in "biu" or column.itemsize > 4:
             packed[f"plain.{name}"] = column.copy()
             continue
-        values = _integers(column)
-        least, most = (int(values.min()), int(values.max())) if len(values) else (0, 0)
+        least, most = _range(_integers(column)) if len(column) else (0, 0)
         bits = (most - least).bit_length()
-        if used[-1] + bits > 64:
-            words.append(np.zeros(len(table), np.uint64))
+        fields += [(min(bits - low, _LANE), name, least, low) for low in range(0, max(bits, 1), _LANE)]
+
+    layout, lanes, used = [], list[np.ndarray](), list[int]()
+    for bits, name, least, low in sorted(fields, reverse=True):  # each into the first lane with room
+        at = next((at for at, taken in enumerate(used) if taken + bits <= _LANE), len(used))
+        if at == len(used):
+            lanes.append(np.zeros(len(table), np.uint16))
             used.append(0)
-        _put(words[-1], values, least, used[-1] % 64)
-        layout.append((name, column.dtype.str, len(words) - 1, used[-1] % 64, bits, least))
-        used[-1] += bits
-    for at, (word, bits) in enumerate(zip(words, used, strict=True)):
-        shift = 0
-        while shift < bits:
-            lane = next(kind for kind in _LANES if 8 * (kind().itemsize - 1) < bits - shift)
-            packed[f"word{at}.{shift}"] = out = np.empty(len(word), lane)
-            _get(out, word, 0, shift, 8 * out.itemsize)
-            shift += 8 * out.itemsize
+        _put(lanes[at], _integers(columns[name]), least, low, used[at])
+        layout.append((name, columns[name].dtype.str, least, low, bits, at, used[at]))
+        used[at] += bits
+    for at, lane in enumerate(lanes):
+        packed[f"lane{at}"] = lane.astype(np.uint8) if used[at] <= 8 else lane
     return packed | {"layout": np.array(layout, _LAYOUT)}
 
 
 def _unpack(packed: Arrays) -> Arrays:
-    starts, layout = packed["starts"], packed["layout"]
-    rows = int(starts[-1])
-    columns = {"region": with_room(rows, np.uint16)}
-    columns["region"][:] = np.repeat(np.arange(len(starts) - 1, dtype=np.uint16), np.diff(starts))
-    words = np.zeros((layout["word"].max() + 1, rows), np.uint64)
-    for at, word in enumerate(words):
-        for offset, lane in section(packed, f"word{at}").items():
-            _put(word, lane, 0, int(offset))
-    for name, kind, at, shift, bits, least in layout.tolist():
-        columns[name] = with_room(rows, np.dtype(kind))
-        _get(_integers(columns[name]), words[at], least, shift, bits)
+    starts = packed["starts"]
+    columns = {"region": with_room(starts[-1], np.uint16)}
+    _fill_regions(columns["region"], starts)
+    for name, kind, least, low, bits, at, shift in packed["layout"].tolist():
+        begun = name in columns
+        if not begun:
+            columns[name] = with_room(starts[-1], np.dtype(kind))
+        _get(_integers(columns[name]), begun, packed[f"lane{at}"], least, low, shift, bits)
     return columns | {name: column.copy() for name, column in section(packed, "plain").items()}
 
 
@@ -92,22 +87,63 @@ def _integers(column: np.ndarray) -> np.ndarray:
 
 
 @kernel
-def _put(word: np.ndarray, values: np.ndarray, least: int, shift: int) -> None:
-    for row in range(len(word)):
-        word[row] |= np.uint64(np.int64(values[row]) - least) << np.uint64(shift)
+def _range(values: np.ndarray) -> tuple[int, int]:
+    least = most = values[0]
+    for row in range(len(values)):
+        least, most = min(least, values[row]), max(most, values[row])
+    return least, most
 
 
 @kernel
-def _get(values: np.ndarray, word: np.ndarray, least: int, shift: int, bits: int) -> None:
-    mask = np.uint64((1 << bits) - 1)
-    for row in range(len(word)):
-        values[row] = np.int64(word[row] >> np.uint64(shift) & mask) + least
+def _put(lane: np.ndarray, values: np.ndarray, least: int, low: int, shift: int) -> None:
+    # Shifts are written as powers of two in narrow types, so that many rows fit in one instruction.
+    factor = np.uint16(1 << shift)
+    for row in range(len(lane)):
+        above = np.uint32(values[row] - least)
+        lane[row] |= np.uint16(above >> _LANE if low else above) * factor
 
 
 @kernel
-def number_households(household: np.ndarray) -> None:
-    """From 1 at each first member and 0 elsewhere to the rows of the households, in place."""
-    number = -1
-    for row in range(len(household)):
-        number += household[row]
-        household[row] = number
+def _get(
+    values: np.ndarray, begun: bool, lane: np.ndarray, least: int, low: int, shift: int, bits: int
+) -> None:
+    mask, factor = np.uint16((1 << bits) - 1), np.uint32(1 << low)
+    for row in range(len(lane)):
+        field = np.uint16(lane[row] >> (shift & _LANE - 1)) & mask
+        values[row] = (values[row] if begun else least) + field * factor
+
+
+@kernel
+def _fill_regions(region: np.ndarray, starts: np.ndarray) -> None:
+    for place in range(len(starts) - 1):
+        region[starts[place] : starts[place + 1]] = place
+
+
+@kernel
+def _first_members(household: np.ndarray) -> np.ndarray:
+    first = np.ones(len(household), np.int32)
+    before, after, later = household[:-1], household[1:], first[1:]
+    for row in range(len(after)):
+        later[row] = after[row] - before[row]
+    return first
+
+
+@kernel
+def _offsets(links: np.ndarray) -> np.ndarray:
+    """Each link counted from its own row, 0 for none. It then holds wherever the household is put."""
+    offsets = np.empty_like(links)
+    for row in range(len(links)):
+        offsets[row] = links[row] - row if links[row] >= 0 else 0
+    return offsets
+
+
+@kernel
+def join_up(p: People, first_row: int, first_household: int) -> None:
+    """From this row on, offsets become links, and a 1 at each first member becomes the household's row."""
+    for links in (p.spouse[first_row:], p.parent[first_row:]):
+        for at in range(len(links)):
+            links[at] = links[at] + first_row + at if links[at] else NOBODY
+    household, number = p.household[first_row:], first_household - 1
+    for at in range(len(household)):
+        number += household[at]
+        household[at] = number

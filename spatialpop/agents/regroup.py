@@ -3,11 +3,14 @@
 import numpy as np
 
 from spatialpop.agents.columns import ADULT, NOBODY, People, Population
-from spatialpop.agents.rows import where
-from spatialpop.ages import FEMALE
+from spatialpop.agents.intrinsics import pick
+from spatialpop.agents.kin import claim_to_head, may_be_parent
+from spatialpop.agents.rows import flags, runs, where
 from spatialpop.compiled import kernel
 
-MOTHERHOOD = (15, 49)
+# Two numbers share a word here, so that one load or store serves both. A household's tally is its heads and
+# its members, and a place is a household's new row and a person's.
+_HIGH, _LOW = 2**32, 2**32 - 1
 
 
 def regroup(population: Population) -> np.ndarray:
@@ -15,136 +18,96 @@ def regroup(population: Population) -> np.ndarray:
 
     Returns each old household's new row, or NOBODY.
     """
-    before, homes = population.people, population.households
-    order, household, kept, number = by_household(before.household, homes.region, len(population.regions))
-    population.people, population.households = reordered(before, order, household), homes.take(kept)
-    population.mark_starts()
-    return number
-
-
-def reordered(people: People, order: np.ndarray, household: np.ndarray) -> People:
-    """A copy of these rows, in new households whose members are adjacent. A link holds only within one."""
-    new = people.take(order, but=["household"])
-    new.household[:] = household
-    _relink(order, household, people.spouse, new.spouse, new.parent, new.age, new.sex)
-    _appoint_heads(household, new.age, new.spouse, new.head)
-    return new
+    people, homes = population.people, population.households
+    kept, places, unheaded, population.starts = _lay_out(people.arrays, homes.region, len(population.regions))
+    people.keep(_reorder(people.arrays, places)[: population.starts[-1]])
+    homes.keep(kept)
+    _appoint_heads(people.arrays, unheaded)
+    population.forget_sizes()
+    return (places[1:] >> 32).astype(np.int32)
 
 
 @kernel
-def by_household(
-    household: np.ndarray, region: np.ndarray, regions: int
-) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
-    """Two stable counting sorts: the inhabited households by region, then the people by household.
+def _lay_out(p: People, region: np.ndarray, regions: int) -> tuple[np.ndarray, ...]:
+    """A stable counting sort of the inhabited households by region.
 
-    Returns the people's old rows and new households, the households' old rows, and each old one's new row.
+    Returns their old rows; the place of the first of the gone, and of each old household's first member; the
+    first row and the end of each household that has not exactly one adult head; and each region's first row.
     """
-    size = np.zeros(len(region) + 1, np.int32)  # the first entry takes the gone
-    for home in household:
-        size[np.uint32(home + 1)] += 1
-    stretches = runs(region)
-    counts = np.zeros((regions + 1, 2), np.int64)  # households and people before each region
+    for row in range(len(p.head)):
+        p.head[row] &= p.age[row] >= ADULT
+    with_the_gone = np.zeros(len(region) + 1, np.int64)
+    for row in range(len(p.household)):
+        with_the_gone[np.uint32(p.household[row] + 1)] += 1 + _HIGH * p.head[row]
+    tally, stretches = with_the_gone[1:], runs(region)
+
+    next_home, starts = np.zeros(regions + 1, np.int64), np.zeros(regions + 1, np.int64)
     for first, last in stretches:
-        counts[region[first] + 1, 0] += (size[first + 1 : last + 1] > 0).sum()
-        counts[region[first] + 1, 1] += size[first + 1 : last + 1].sum()
-    for place in range(regions):
-        counts[place + 1] += counts[place]
-    inhabited, people = counts[regions, 0], counts[regions, 1]
+        inhabited = members = 0
+        for home in range(first, last):
+            inhabited, members = inhabited + (tally[home] > 0), members + (tally[home] & _LOW)
+        next_home[region[first] + 1] += inhabited
+        starts[region[first] + 1] += members
+    next_home, starts = next_home.cumsum(), starts.cumsum()
 
     # The gone and the empty are written past the end, which is quicker than asking about each.
-    kept = np.empty(inhabited + 1, np.uint32)
-    number, next_row = np.empty(len(region) + 1, np.int32), np.empty(len(region) + 1, np.uint32)
-    number[0], next_row[0] = NOBODY, people
+    inhabited, next_row = next_home[regions], starts.copy()
+    kept, places = np.empty(inhabited + 1, np.uint32), np.empty(len(region) + 1, np.int64)
+    unheaded, found = np.empty((inhabited + 1, 2), np.uint32), np.uint64(0)
+    places[0] = NOBODY * _HIGH + starts[regions]
+    own = places[1:]
     for first, last in stretches:
-        at, row = counts[region[first], 0], counts[region[first], 1]
+        at, row = next_home[region[first]], next_row[region[first]]
         for home in range(first, last):
-            slot = np.uint64(home + 1)
-            empty = -np.int64(size[slot] == 0)  # all bits set, or none
-            kept[np.uint64(at + ((inhabited - at) & empty))] = home
-            number[slot], next_row[slot] = at | empty, row
-            at, row = at + 1 + empty, row + size[slot]
-        counts[region[first], 0], counts[region[first], 1] = at, row
-
-    order, renumbered = np.empty(len(household), np.uint32), np.empty(len(household), np.int32)
-    for old in range(len(household)):
-        own = np.uint32(household[old] + 1)
-        new = next_row[own]
-        order[new], renumbered[new], next_row[own] = old, number[own], new + 1
-    return order[:people], renumbered[:people], kept[:inhabited], number[1:]
+            size = tally[home] & _LOW
+            kept[np.uint64(pick(size > 0, at, inhabited))] = home
+            own[home] = pick(size > 0, at, NOBODY) * _HIGH + row
+            unheaded[found, 0], unheaded[found, 1] = row, row + size
+            found += np.uint64((size > 0) & (tally[home] - size != _HIGH))
+            at, row = at + (size > 0), row + size
+        next_home[region[first]], next_row[region[first]] = at, row
+    return kept[:inhabited], places, unheaded[:found], starts
 
 
 @kernel
-def runs(region: np.ndarray) -> list[tuple[int, int]]:
-    """The first row and the end of each stretch of rows that share a region."""
-    ends = np.ones(len(region), np.bool_)
-    before, after = region[:-1], region[1:]
-    for row in range(len(after)):
-        ends[row] = before[row] != after[row]
-    lasts = where(ends) + 1
-    return [(lasts[at - 1] if at else 0, lasts[at]) for at in range(len(lasts))]
+def _reorder(p: People, places: np.ndarray) -> np.ndarray:
+    """Returns the old rows in their new order. Where they are, their households and links become the new.
 
-
-@kernel
-def _relink(
-    order: np.ndarray,
-    household: np.ndarray,
-    old_spouse: np.ndarray,
-    spouse: np.ndarray,
-    parent: np.ndarray,
-    age: np.ndarray,
-    sex: np.ndarray,
-) -> None:
-    """Turn links to old rows into links to new ones. A child who has lost one parent keeps the other."""
-    new_row = np.full(len(old_spouse) + 1, NOBODY, np.int32)  # the first entry answers for NOBODY
-    for row in range(len(order)):
-        new_row[order[row] + np.uint32(1)] = row
-    old_parent = parent.copy()
-    _renumber(spouse, new_row, household)
-    _renumber(parent, new_row, household)
-    for row in where((parent ^ old_parent) < 0):
-        other = new_row[old_spouse[old_parent[row]] + 1]
-        older = np.int64(age[other]) - np.int64(age[row])
-        plausible = older >= MOTHERHOOD[0] and (older <= MOTHERHOOD[1] or sex[other] != FEMALE)
-        if other >= 0 and household[other] == household[row] and plausible:
-            parent[row] = other
-
-
-@kernel
-def _renumber(links: np.ndarray, new_row: np.ndarray, household: np.ndarray) -> None:
-    # Three plain loops, because the compiler would turn one into branches that are often guessed wrong.
-    theirs = np.empty(len(links), np.int32)
-    for row in range(len(links)):
-        links[row] = new_row[np.uint32(links[row] + 1)]
-    for row in range(len(links)):
-        theirs[row] = household[np.uint32(links[row] & ~(links[row] >> 31))]
-    for row in range(len(links)):
-        links[row] |= -np.int32(theirs[row] != household[row])
-
-
-@kernel
-def _appoint_heads(household: np.ndarray, age: np.ndarray, spouse: np.ndarray, head: np.ndarray) -> None:
-    """An adult head stays head.
-
-    Otherwise an adult under 75 comes first, then one with a spouse, then the oldest.
+    A link holds only within a household. A child who has lost one parent keeps the other.
     """
-    for row in range(len(head)):
-        head[row] &= age[row] >= ADULT
-    heads = where(head)
-    found = len(heads)
-    # Where there are heads for households 4 and 6 but none for 5, its members lie between the two.
-    after, done = 0, -1
-    for at in range(found + 1):
-        until = int(heads[at]) if at < found else len(head)
-        reached = household[until] if at < found else (household[-1] + 1 if len(head) else 0)
-        if reached == done:  # two households have become one
-            head[until] = False
-        elif reached > done + 1:
-            best, best_claim = -1, -1
-            for row in range(after, until):
-                if done < household[row] < reached:
-                    rank = 4 * (age[row] >= ADULT) + 2 * (ADULT <= age[row] < 75) + (spouse[row] >= 0)
-                    if rank * 256 + np.int64(age[row]) > best_claim:
-                        best, best_claim = row, int(rank * 256 + np.int64(age[row]))
-                    if row + 1 == len(head) or household[row + 1] != household[row]:
-                        head[best], best_claim = True, -1
-        after, done = until, reached
+    order, moved = np.empty(len(p.age), np.uint32), np.empty(len(p.age) + 1, np.int64)  # NOBODY's place first
+    moved[0] = NOBODY
+    for row in range(len(order)):
+        slot = np.uint32(p.household[row] + 1)
+        place = moved[row + 1] = places[slot]
+        order[np.uint32(place)], places[slot] = row, place + 1
+
+    def relinked(link: int, row: int) -> int:
+        theirs = moved[np.uint32(link + 1)]
+        return pick(np.int32(theirs >> 32) == p.household[row], np.int32(theirs), np.int32(NOBODY))
+
+    for row in range(len(order)):
+        p.household[row] = moved[row + 1] >> 32
+    parent, lost = np.empty(len(order), np.int32), flags(order)
+    for row in range(len(order)):
+        parent[row] = relinked(p.parent[row], row)
+        lost[row] = (parent[row] ^ p.parent[row]) < 0
+    for row in where(lost):
+        other = p.spouse[p.parent[row]]
+        parent[row] = relinked(
+            pick(may_be_parent(p.age[other], p.sex[other], p.age[row]), other, NOBODY), row
+        )
+    for row in range(len(order)):
+        p.spouse[row], p.parent[row] = relinked(p.spouse[row], row), parent[row]
+    return order
+
+
+@kernel
+def _appoint_heads(p: People, households: np.ndarray) -> None:
+    for at in range(len(households)):
+        best, best_claim = np.uint64(0), -1
+        for row in range(households[at, 0], households[at, 1]):
+            claim = claim_to_head(p.age[row], p.head[row], p.spouse[row] >= 0)
+            best, best_claim = pick(claim > best_claim, row, best), max(claim, best_claim)
+            p.head[row] = False
+        p.head[best] = True

@@ -13,16 +13,25 @@ from spatialpop.compiled import kernel
 CELLS = 2 * AGES
 
 
-def cells(people: People, who: np.ndarray | None = None) -> np.ndarray:
-    """Each person's place in a flattened array [region, sex, age]."""
-    if who is None:
-        return _all_cells(people.region, people.sex, people.age)
-    return _cells(people.region, people.sex, people.age, who)
+@kernel
+def cell_of(p: People, row: int) -> np.uint32:
+    """A person's place in a flattened array [region, sex, age]."""
+    return np.uint32(p.region[row] * CELLS + p.sex[row] * AGES + p.age[row])
+
+
+@kernel
+def cells(p: People, who: np.ndarray | None) -> np.ndarray:
+    """Of the given rows, or of all."""
+    cell = np.empty(len(p.age) if who is None else len(who), np.uint32)
+    for at in range(len(cell)):
+        cell[at] = cell_of(p, at) if who is None else cell_of(p, who[at])
+    return cell
 
 
 def census(population: Population, who: np.ndarray | None = None) -> np.ndarray:
     """[region, sex, age] of the given rows, or of all."""
-    return _histogram(cells(population.people, who), len(population.regions) * CELLS).reshape(-1, 2, AGES)
+    count = _histogram(cells(population.people.arrays, who), len(population.regions) * CELLS)
+    return count.reshape(-1, 2, AGES)
 
 
 def select(
@@ -39,14 +48,7 @@ def select(
     """
     rates = np.empty((len(population.regions), 2, AGES), np.float32)
     rates[:] = rate
-    cell = cells(population.people, who)
-    count = _histogram(cell, rates.size)
-    if weight is None:
-        weight, mass = np.ones(len(cell), np.float32), count.astype(float)
-    else:
-        weight = weight.astype(np.float32, copy=False)
-        mass = _masses(cell, weight, rates.size)
-    hits = _select(cell, weight, count, mass, rates.ravel(), draws.state)
+    hits = _select(cells(population.people.arrays, who), weight, rates.ravel(), draws.state)
     return hits if who is None else who[hits]
 
 
@@ -73,23 +75,6 @@ def choose(draws: Draws, region: np.ndarray, weight: np.ndarray, count: np.ndarr
 
 
 @kernel
-def _all_cells(region: np.ndarray, sex: np.ndarray, age: np.ndarray) -> np.ndarray:
-    cell = np.empty(len(region), np.uint32)
-    for row in range(len(region)):
-        cell[row] = region[row] * CELLS + sex[row] * AGES + age[row]
-    return cell
-
-
-@kernel
-def _cells(region: np.ndarray, sex: np.ndarray, age: np.ndarray, who: np.ndarray) -> np.ndarray:
-    cell = np.empty(len(who), np.uint32)
-    for at in range(len(who)):
-        row = np.uint64(who[at])
-        cell[at] = region[row] * CELLS + sex[row] * AGES + age[row]
-    return cell
-
-
-@kernel
 def _histogram(cell: np.ndarray, size: int) -> np.ndarray:
     count = np.zeros(size, np.int32)
     for at in range(len(cell)):
@@ -98,22 +83,13 @@ def _histogram(cell: np.ndarray, size: int) -> np.ndarray:
 
 
 @kernel
-def _masses(cell: np.ndarray, weight: np.ndarray, size: int) -> np.ndarray:
-    mass = np.zeros(size)
+def _select(cell: np.ndarray, weight: np.ndarray | None, rate: np.ndarray, state: np.ndarray) -> np.ndarray:
+    count, mass = np.zeros(len(rate), np.int32), np.zeros(len(rate))
     for at in range(len(cell)):
-        mass[cell[at]] += weight[at]
-    return mass
+        count[cell[at]] += 1
+        if weight is not None:
+            mass[cell[at]] += weight[at]
 
-
-@kernel
-def _select(
-    cell: np.ndarray,
-    weight: np.ndarray,
-    count: np.ndarray,
-    mass: np.ndarray,
-    rate: np.ndarray,
-    state: np.ndarray,
-) -> np.ndarray:
     # A region's cells lie end to end on one line, with an event at every whole number.
     due = np.zeros(len(rate), np.int32)
     gap = np.full(len(rate), np.inf)  # the weight still to pass before the cell's next event
@@ -123,13 +99,13 @@ def _select(
             line += count[c] * min(float(rate[c]), 1.0)
             if int(line) > passed:
                 due[c], passed = min(int(line) - passed, count[c]), int(line)
-                mass[c] /= due[c]
+                mass[c] = (count[c] if weight is None else mass[c]) / due[c]
                 gap[c] = mass[c] * next_uniform(state, region)
 
-    hits, found = np.empty(due.sum(), np.int64), 0
+    hits, found = np.empty(due.sum(), np.uint32), 0
     for at in range(len(cell)):
         c = cell[at]
-        gap[c] -= weight[at]
+        gap[c] -= 1 if weight is None else weight[at]
         if gap[c] < 0:  # nobody has two events, so a very heavy person's second passes to the next in line
             hits[found], found = at, found + 1
             due[c] -= 1

@@ -2,7 +2,8 @@
 
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
+from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -17,6 +18,8 @@ if TYPE_CHECKING:
 
 @contextmanager
 def progress_bars() -> Iterator[Progress]:
+    from spatialpop.compiled import on_compiling
+
     columns = bars.TextColumn("{task.description}", markup=False), bars.BarColumn(), bars.TaskProgressColumn()
     console = Console(stderr=True)
     display = bars.Progress(*columns, bars.TimeElapsedColumn(), console=console)
@@ -28,8 +31,13 @@ def progress_bars() -> Iterator[Progress]:
             display.start()
         display.update(tasks[task], completed=done)
 
+    @cache
+    def explain_the_wait() -> None:
+        console.print("Compiling for this machine. That takes up to a minute, and is done only once.")
+
     try:
-        yield report
+        with on_compiling(explain_the_wait) if console.is_terminal else nullcontext():
+            yield report
     except BaseException:
         for task in tasks.values():  # leave the error's message alone on the screen
             display.remove_task(task)

@@ -1,69 +1,61 @@
 """Between the two halves of a year: every block's movers, sorted by where they go."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
-from spatialpop.agents.columns import People
 from spatialpop.agents.packing import Arrays
+from spatialpop.agents.parties import blank_records
 from spatialpop.compiled import kernel
 
 
-@dataclass(frozen=True)
-class Inbox:
-    """One block's share of all the movers. It is copied out only by whoever runs the block."""
-
-    movers: Arrays
-    rows: np.ndarray
-
-    def opened(self) -> Arrays:
-        return vars(People.of(self.movers).take(self.rows))
-
-    def __reduce__(self) -> tuple[object, ...]:
-        """Only these rows travel to another process."""
-        return Inbox, (self.opened(), np.arange(len(self.rows), dtype=np.uint32))
-
-
-def deliver(outboxes: Sequence[Arrays], blocks: Sequence[range]) -> tuple[list[Inbox], np.ndarray]:
+def deliver(outboxes: Sequence[Arrays], blocks: Sequence[range]) -> tuple[list[Arrays], np.ndarray]:
     """An inbox for each block, and rows of origin, destination and agents. The outboxes are emptied.
 
     Movers arrive in order of origin, however the regions are cut into blocks.
     """
-    sizes = [len(outbox["origin"]) for outbox in outboxes]
-    kinds = {name: column.dtype for outbox in outboxes for name, column in outbox.items()}
-    movers = {
-        name: np.concatenate(
-            [
-                outbox.pop(name) if name in outbox else np.zeros(size, kind)
-                for outbox, size in zip(outboxes, sizes, strict=True)
-            ]
+    flows = np.concatenate([outbox.pop("flows") for outbox in outboxes])
+    arriving = _arriving(flows, blocks[-1].stop)
+    starts = np.append(0, arriving.cumsum())
+    layouts = {outbox["movers"].dtype for outbox in outboxes}
+    kinds = {name: layout[name] for layout in layouts for name in layout.names or ()}
+    movers, next_row = blank_records(starts[-1], kinds), starts.copy()
+    for outbox in outboxes:
+        own = outbox.pop("movers")
+        if own.dtype != movers.dtype:  # a user's process has made a column in some blocks only
+            own, narrower = blank_records(len(own), kinds), own
+            own[list(narrower.dtype.names or ())] = narrower
+        _post(
+            own.view(np.uint64),
+            own.itemsize // 8,
+            outbox.pop("destination"),
+            movers.view(np.uint64),
+            next_row,
         )
-        for name, kind in kinds.items()
-    }
-    order, starts, flows = _sorted(movers.pop("origin"), movers["destination"], blocks[-1].stop)
-    return [Inbox(movers, order[starts[block.start] : starts[block.stop]]) for block in blocks], flows
+    return [
+        {
+            "movers": movers[starts[block.start] : starts[block.stop]],
+            "arriving": arriving[block.start : block.stop],
+        }
+        for block in blocks
+    ], flows
 
 
 @kernel
-def _sorted(
-    origin: np.ndarray, destination: np.ndarray, regions: int
-) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    starts = np.zeros(regions + 1, np.int64)
-    for place in destination:
-        starts[place + 1] += 1
-    starts = np.cumsum(starts)
-    order, next_row = np.empty(len(origin), np.uint32), starts.copy()
-    # Origins come in order, so a pair is new unless its destination was last reached from the same origin.
-    flows, pairs = np.empty((len(origin), 3), np.int32), 0
-    last_origin, last_pair = np.full(regions, -1, np.int32), np.zeros(regions, np.int64)
-    for row in range(len(origin)):
-        place = np.uint32(destination[row])
-        order[next_row[place]] = row
+def _arriving(flows: np.ndarray, regions: int) -> np.ndarray:
+    arriving = np.zeros(regions, np.int64)
+    for at in range(len(flows)):
+        arriving[flows[at, 1]] += flows[at, 2]
+    return arriving
+
+
+@kernel
+def _post(
+    words: np.ndarray, width: int, destination: np.ndarray, out: np.ndarray, next_row: np.ndarray
+) -> None:
+    """A record is `width` words."""
+    for at in range(len(destination)):
+        place = np.uint32(destination[at])
+        for word in range(width):
+            out[np.uint64(next_row[place] * width + word)] = words[np.uint64(at * width + word)]
         next_row[place] += 1
-        if last_origin[place] != origin[row]:
-            last_origin[place], last_pair[place] = origin[row], pairs
-            flows[pairs, 0], flows[pairs, 1], flows[pairs, 2] = origin[row], place, 0
-            pairs += 1
-        flows[last_pair[place], 2] += 1
-    return order, starts, flows[:pairs].copy()

@@ -18,6 +18,7 @@ class Ledger:
         self.cells = np.zeros((len(years), len(ids), 2, AGES), np.int32)
         self.counts: dict[str, np.ndarray] = defaultdict(lambda: np.zeros((len(years), len(ids)), np.int64))
         # By year: rows of origin, destination and agents. The number of regions stands for outside.
+        # They are narrow where that will do, since a national run has a hundred million.
         self.flows: dict[int, np.ndarray] = {}
         self.watched: dict[int, Arrays] = {}
 
@@ -40,7 +41,7 @@ class Ledger:
             for name, count in part.items():
                 self.counts[name][at] += count
         self.counts["population"][at] = cells.sum(axis=(1, 2))
-        self.flows[year] = flows
+        self.flows[year] = flows.astype(np.uint16) if flows.max(initial=0) < 2**16 else flows
         seen = [arrays for arrays in watched if arrays]
         if seen:
             self.watched[year] = {name: np.concatenate([arrays[name] for arrays in seen]) for name in seen[0]}

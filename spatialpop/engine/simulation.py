@@ -12,7 +12,7 @@ import numpy as np
 
 from spatialpop.agents.packing import Arrays, prefixed, section
 from spatialpop.engine.block import Block
-from spatialpop.engine.exchange import Inbox, deliver
+from spatialpop.engine.exchange import deliver
 from spatialpop.engine.executors import Executor, Handle, Threads
 from spatialpop.engine.ledger import Ledger
 from spatialpop.engine.memory import rests_packed
@@ -134,7 +134,7 @@ class Simulation:
         yield
         self.seconds[phase] += time.perf_counter() - began
 
-    def _exchange(self, year: int) -> tuple[Sequence[tuple[Inbox, np.ndarray | None] | None], np.ndarray]:
+    def _exchange(self, year: int) -> tuple[Sequence[tuple[Arrays, np.ndarray | None] | None], np.ndarray]:
         """What each block receives, and the year's flows."""
         model, outside = self.model, len(self.model.geography)
         if year == model.years[0]:

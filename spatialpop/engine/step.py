@@ -3,9 +3,9 @@
 import numpy as np
 
 from spatialpop.agents.columns import Households, People, Population
-from spatialpop.agents.draws import Draws
+from spatialpop.agents.draws import Draws, next_key
 from spatialpop.agents.packing import Arrays
-from spatialpop.agents.rows import where
+from spatialpop.compiled import kernel
 from spatialpop.engine.block import Block
 from spatialpop.errors import InputError
 from spatialpop.model import Conditions
@@ -22,14 +22,9 @@ class Step:
         self.block, self.conditions, self.synthesiser = block, conditions, synthesiser
         self.draws = Draws(range(0))  # keyed anew for each process
         self.counts: Arrays = {}  # by region, for the ledger
-        self.heirs: list[
-            tuple[np.ndarray, np.ndarray]
-        ] = []  # households that people left, and those they joined
-        # Movers are the people's columns, with `origin` and `destination` among all regions. A party is
-        # adjacent,
-        # `household` is 1 at its first member, and links are offsets.
-        self.outbox: Arrays = {}
-        self.inbox: Arrays = {}
+        self.heirs: list[tuple[np.ndarray, np.ndarray]] = []  # the households that people left, and joined
+        self.outbox: Arrays = {}  # `movers` as records, each one's `destination`, and the `flows` they make
+        self.inbox: Arrays = {}  # `movers` in order of destination, and the number `arriving` by region
         self.adjustment: np.ndarray | None = None  # agents by region, to meet control totals
 
     @property
@@ -48,10 +43,16 @@ class Step:
     def households(self) -> Households:
         return self.block.population.households
 
+    @property
+    def arrays(self) -> tuple[People, Households, np.ndarray]:
+        """What a process's kernel begins with: the people, the households and the state of the draws."""
+        population = self.block.population
+        return population.people.arrays, population.households.arrays, self.draws.state
+
     def column(self, name: str, kind: type) -> np.ndarray:
         """A column of the people that a user's process keeps. It follows them, and starts at 0."""
         if name not in vars(self.people):
-            if hasattr(self.people, name) or name in ("origin", "destination") or not name.isidentifier():
+            if hasattr(self.people, name) or not name.isidentifier():
                 raise InputError(f"A column cannot be named '{name}'. Choose another plain word.")
             setattr(self.people, name, np.zeros(len(self.people), kind))
         return vars(self.people)[name]
@@ -62,31 +63,26 @@ class Step:
     def record(self, event: str, who: np.ndarray) -> None:
         self.counts[event] = self.counts.get(event, 0) + self.population.count(who)
 
-    def record_kinds(self, events: tuple[str, ...], who: np.ndarray, kind: np.ndarray) -> None:
-        """Record each person under the event that their `kind` indexes."""
-        regions = len(self.population.regions)
-        counts = np.bincount(
-            kind.astype(np.intp) * regions + self.people.region[who], minlength=len(events) * regions
-        )
-        self.counts |= dict(zip(events, counts.reshape(-1, regions), strict=True))
-
     def happens(self, who: np.ndarray, chance: np.ndarray | float) -> np.ndarray:
         """The rows, out of `who` (rows or a mask), to whom something of this chance happens."""
-        return self.draws.among(where(who) if who.dtype == bool else who, self.people.region, chance)
-
-    def urban(self, who: np.ndarray) -> np.ndarray:
-        return self.households.urban.take(self.people.household.take(who))
+        rows = np.arange(len(self.people))[who]
+        return self.draws.among(rows, self.people.region, chance).astype(np.intp)
 
     def relocate(self, who: np.ndarray, household: np.ndarray) -> None:
         """Move people to other households of their region."""
-        self.heirs.append((self.people.household[who], household))
-        self.people.household[who] = household
-        self.people.head[who] = False
-        self.households.collective[household] = False
+        self.heirs.append((self.population.relocate(who, household), household))
 
     def found_households(self, founders: np.ndarray) -> np.ndarray:
         """A new, landless household near each founder's present one. Returns their rows."""
-        new = self.households.take(self.people.household[founders])
-        new.land_m2[:], new.collective[:] = 0, False
-        new.key = self.draws.keys(new.region)
-        return self.households.extend(new)
+        first = self.households.extend(len(founders), {})
+        self.population.forget_sizes()
+        _found(*self.arrays, founders, first)
+        return np.arange(first, first + len(founders), dtype=np.int32)
+
+
+@kernel
+def _found(p: People, h: Households, state: np.ndarray, founders: np.ndarray, first: int) -> None:
+    for at, row in enumerate(founders):
+        new, old = first + at, p.household[row]
+        h.region[new], h.urban[new], h.sector[new] = h.region[old], h.urban[old], h.sector[old]
+        h.key[new] = next_key(state, h.region[old])

@@ -9,7 +9,6 @@ from spatialpop.agents.draws import Draws
 from spatialpop.agents.packing import Arrays
 from spatialpop.agents.selection import census
 from spatialpop.engine.block import Block
-from spatialpop.engine.exchange import Inbox
 from spatialpop.engine.step import Step
 from spatialpop.engine.year import Process, Year
 from spatialpop.model import Conditions, Model
@@ -50,7 +49,7 @@ def synthesise(plan: Plan, regions: range) -> tuple[Block | Arrays, None]:
 def advance(
     plan: Plan,
     resting: Block | Arrays,
-    delivery: tuple[Inbox, np.ndarray | None] | None,
+    delivery: tuple[Arrays, np.ndarray | None] | None,
     ending: Conditions,
     beginning: Conditions | None,
 ) -> tuple[Block | Arrays | None, Report]:
@@ -58,7 +57,7 @@ def advance(
     block = resting if isinstance(resting, Block) else Block.unpacked(resting)
     step = Step(block, ending, plan.model.synthesiser)
     if delivery is not None:
-        step.inbox, step.adjustment = delivery[0].opened(), delivery[1]
+        step.inbox, step.adjustment = delivery
         _apply(plan, step, plan.year.after_exchange)
     _apply(plan, step, plan.year.counting)
     watched = plan.watch(ending.year, block) if plan.watch else {}

@@ -6,6 +6,8 @@ import numpy as np
 from scipy import sparse
 
 from spatialpop.agents.draws import next_uniform, scrambled
+from spatialpop.agents.intrinsics import pick
+from spatialpop.agents.rows import flags, where
 from spatialpop.compiled import kernel
 from spatialpop.migration.rates import MigrationRates
 
@@ -19,20 +21,21 @@ class Destinations:
 
     to_cluster: AliasTable
     within_cluster: AliasTable
-    appeal: np.ndarray
-    top_appeal: np.ndarray
+    accepted: np.ndarray  # [region, sex x age] or [region, 1]: the chance that a mover takes an offer of it
 
     @classmethod
     def of(cls, rates: MigrationRates) -> "Destinations":
-        # What a region's appeal has in common at all ages goes into the routes, so fewer offers are refused.
-        common = np.sqrt(rates.appeal.max(axis=1) * rates.appeal.min(axis=1))
-        within, by_age = rates.routes.within_cluster, rates.appeal / common[:, None]
-        steps = _alias_table(rates.routes.to_cluster, within @ common), _alias_table(within, common)
-        return cls(*steps, by_age, by_age.max(axis=0))
+        # Only a region's appeal against others at the same age matters. Its highest goes into the routes.
+        appeal = rates.appeal / rates.appeal.mean(axis=0)
+        within, highest = rates.routes.within_cluster, appeal.max(axis=1)
+        steps = _alias_table(rates.routes.to_cluster, within @ highest), _alias_table(within, highest)
+        return cls(*steps, (appeal / highest[:, None]).astype(np.float32, copy=False))
 
     def draw(self, origin: np.ndarray, cell: np.ndarray, key: np.ndarray) -> np.ndarray:
         """A region for each mover of sex x age `cell`. Movers with one key tend to stay together."""
-        return _draw(origin, cell, key, *self.to_cluster, *self.within_cluster, self.appeal, self.top_appeal)
+        return _draw(
+            origin, cell, key.astype(np.uint64), *self.to_cluster, *self.within_cluster, self.accepted
+        )
 
 
 def _alias_table(matrix: sparse.csr_array, by_column: np.ndarray) -> AliasTable:
@@ -45,9 +48,7 @@ def _alias_table(matrix: sparse.csr_array, by_column: np.ndarray) -> AliasTable:
 
 @kernel
 def _fill_aliases(starts: np.ndarray, columns: np.ndarray, weight: np.ndarray, entries: np.ndarray) -> None:
-    stack = np.empty(
-        len(weight), np.int64
-    )  # in each row, the light from the front and the heavy from the back
+    stack = np.empty(len(weight), np.int64)  # in each row, the light from the front, the heavy from the back
     for row in range(len(starts) - 1):
         first, end = starts[row], starts[row + 1]
         scale, light, heavy = (end - first) / weight[first:end].sum(), first, end
@@ -69,54 +70,40 @@ def _fill_aliases(starts: np.ndarray, columns: np.ndarray, weight: np.ndarray, e
 
 @kernel
 def _column(row: int, luck: float, starts: np.ndarray, entries: np.ndarray) -> int:
-    spot = luck * (starts[row + 1] - starts[row])
-    at = np.uint64(starts[row] + int(spot))
-    return entries[at, 1 + ((spot - int(spot)) * _ONE >= entries[at, 0])]
+    first, end = starts[np.uint32(row)], starts[np.uint32(row + 1)]
+    spot = int(luck * (end - first) * _ONE)
+    at = np.uint64(first + spot // _ONE)
+    return pick(spot % _ONE < entries[at, 0], entries[at, 1], entries[at, 2])
 
 
 @kernel
 def _draw(
     origin: np.ndarray,
     cell: np.ndarray,
-    key: np.ndarray,
+    state: np.ndarray,
     route_starts: np.ndarray,
     clusters: np.ndarray,
     member_starts: np.ndarray,
     members: np.ndarray,
-    appeal: np.ndarray,
-    top_appeal: np.ndarray,
+    accepted: np.ndarray,
 ) -> np.ndarray:
-    """Offers come at random times along the routes, and a mover takes the least of time / appeal.
+    """Offers come along the routes until the mover takes one. That draws from routes x appeal exactly.
 
-    That draws from routes x appeal exactly. A family sees the same offers, so it parts only as often as its
-    members' ages call for different places. All movers take each round together, so that the processor can
-    wait for many table look-ups at once.
+    A family has the same offers and the same luck, so it parts only where its members' ages call for
+    different places. All movers take each round together, so that many look-ups can be waited for at once.
     """
-    state, chosen = np.empty(len(key), np.uint64), np.zeros(len(key), np.int32)
-    for at in range(len(key)):
-        state[at] = scrambled(np.uint64(key[at]))
-    time, best = np.zeros(len(key)), np.full(len(key), np.inf)
-    waiting, offer, worth = np.arange(len(key)), np.empty(len(key), np.int32), np.empty(len(key), np.float32)
-    left = len(key)
-    while left:
-        for slot, at in enumerate(waiting[:left]):
-            offer[slot] = _column(origin[at], next_uniform(state, at), route_starts, clusters)
-        for slot, at in enumerate(waiting[:left]):
-            offer[slot] = _column(offer[slot], next_uniform(state, at), member_starts, members)
-        if appeal.shape[1] == 1:  # the routes hold all there is to know
-            return offer
-        for slot, at in enumerate(waiting[:left]):
-            worth[slot] = appeal[offer[slot], cell[at]]
-            if not time[at]:
-                time[at] = -np.log(1 - next_uniform(state, at))
-        still = 0
-        for slot in range(left):
-            at = waiting[slot]
-            better = time[at] / worth[slot] < best[at]
-            chosen[at] += better * (offer[slot] - chosen[at])
-            best[at] = min(best[at], time[at] / worth[slot])
-            time[at] -= np.log(1 - next_uniform(state, at))
-            waiting[still] = at
-            still += time[at] < best[at] * top_appeal[cell[at]]
-        left = still
-    return chosen
+    for mover in range(len(state)):
+        state[mover] = scrambled(state[mover])
+    offer, waiting = np.empty(len(state), np.int32), where(np.ones(len(state), np.bool_))
+    while len(waiting):
+        for at in waiting:
+            offer[at] = _column(origin[at], next_uniform(state, at), route_starts, clusters)
+        for at in waiting:
+            offer[at] = _column(int(offer[at]), next_uniform(state, at), member_starts, members)
+        if accepted.shape[1] == 1:
+            break
+        refused = flags(waiting)
+        for slot, at in enumerate(waiting):
+            refused[slot] = next_uniform(state, at) >= accepted[np.uint32(offer[at]), cell[at]]
+        waiting = waiting[where(refused)]
+    return offer

@@ -7,7 +7,8 @@ assumptions with the signs that Huang et al. observe: industry holds people, and
 import numpy as np
 import pandas as pd
 
-from spatialpop.agents.columns import M2_PER_HA, Households
+from spatialpop.agents.columns import AGRICULTURE, INDUSTRY, M2_PER_HA, SERVICES
+from spatialpop.agents.intrinsics import pick
 from spatialpop.compiled import kernel
 from spatialpop.study.attributes import attribute, filled
 
@@ -52,18 +53,10 @@ def factor(log: np.ndarray) -> np.ndarray:
     return np.exp(np.clip(log, -_STRONGEST, _STRONGEST))
 
 
-def household_mobility(households: Households, children: np.ndarray) -> np.ndarray:
-    """Farming pushes a household out; its own land, a job in industry and children hold it."""
-    return _mobility(households.sector, households.land_m2, children)
-
-
 @kernel
-def _mobility(sector: np.ndarray, land_m2: np.ndarray, children: np.ndarray) -> np.ndarray:
-    mobility = np.empty(len(sector), np.float32)
-    for home in range(len(sector)):
-        land = np.float32(land_m2[home])
-        tied = np.float32(1) - _MOST_TIED * land / (land + _HALF_TIED_M2)
-        mobility[home] = (
-            _BY_SECTOR[sector[home]] * tied * (_WITH_CHILDREN if children[home] else np.float32(1))
-        )
-    return mobility
+def household_mobility(sector: int, land_m2: int, has_children: bool) -> np.float32:
+    """Farming pushes a household out; its own land, a job in industry and children hold it."""
+    farming, industry, services = _BY_SECTOR[AGRICULTURE], _BY_SECTOR[INDUSTRY], _BY_SECTOR[SERVICES]
+    pushed = pick(sector == AGRICULTURE, farming, pick(sector == INDUSTRY, industry, services))
+    tied = np.float32(1) - _MOST_TIED * np.float32(land_m2) / (np.float32(land_m2) + _HALF_TIED_M2)
+    return pushed * tied * pick(has_children, _WITH_CHILDREN, np.float32(1))

@@ -44,8 +44,7 @@ class Families:
         wives, husbands = self._match(married[women], married[~women], HUSBAND)
 
         with_parents = self.children[~self.draws.happens(people.region[self.children], _WITHOUT_PARENTS)]
-        # Most couples have a first child before any has a second, so some children look for a childless
-        # mother.
+        # Most couples have a first child before any has a second, so some look for a childless mother.
         firstborn = self.draws.happens(people.region[with_parents], _FIRSTBORN)
         mothers = self._mothers(adults)
         children, found = self._match(with_parents[firstborn], mothers, MOTHER)
@@ -53,11 +52,10 @@ class Families:
         children, found = self._match(self._without_parent(with_parents), mothers, MOTHER, _MOST_CHILDREN - 1)
         people.parent[children] = found
         children = with_parents[people.parent[with_parents] >= 0]
-        self._join(children, people.parent[children].astype(np.int64), 0 * households, _ANY_SIZE)
+        self._join(children, people.parent[children].astype(np.uint32), 0 * households, _ANY_SIZE)
         others = self.children[people.parent[self.children] < 0]
-        self._join(
-            others, guardians(self.population, self.draws, others, self._is_adult), 0 * households, _ANY_SIZE
-        )
+        carers = guardians(people.arrays, self.population.starts, self.draws.state, others, self._is_adult)
+        self._join(others, carers, 0 * households, _ANY_SIZE)
 
         joined = self._join(wives, husbands, households, _ANY_SIZE)
         people.spouse[wives[joined]], people.spouse[husbands[joined]] = husbands[joined], wives[joined]
@@ -123,7 +121,8 @@ class Families:
     def _match(
         self, seekers: np.ndarray, candidates: np.ndarray, gap: Gap, room: int = 1
     ) -> tuple[np.ndarray, np.ndarray]:
-        return match(self.population, self.draws, seekers, candidates, gap, room)
+        columns = self.people.arrays, self.population.households.arrays
+        return match(*columns, self.draws.state, seekers, candidates, gap, False, room)
 
     def _join(
         self, one: np.ndarray, other: np.ndarray, households: np.ndarray, largest: int = _USUAL_LARGEST

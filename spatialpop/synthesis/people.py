@@ -5,7 +5,8 @@ import numpy as np
 from spatialpop.agents import columns as c
 from spatialpop.agents.columns import Households, People, Population
 from spatialpop.agents.draws import Draws, next_uniform
-from spatialpop.agents.rows import where
+from spatialpop.agents.intrinsics import pick
+from spatialpop.agents.rows import runs, where
 from spatialpop.agents.selection import CELLS, census, select
 from spatialpop.ages import AGES, FEMALE
 from spatialpop.compiled import kernel
@@ -92,47 +93,28 @@ def give_schooling(
 def give_work(population: Population, draws: Draws, life: Life, retirement_age: np.ndarray) -> None:
     """`retirement_age` is [region, sex], over all regions."""
     people = population.people
-    retire(population, retirement_age)
+    retire(people.arrays, population.own(retirement_age))
     free = (people.age >= life_course.WORKING_AGE) & (people.activity == c.INACTIVE)
-    seek_work(people, draws, life, where(free))
-
-
-def retire(population: Population, retirement_age: np.ndarray) -> None:
-    people, ages = population.people, population.own(retirement_age)
-    older = where((people.age >= int(ages.min())) & (people.activity != c.RETIRED))
-    _retire(older, people.region, people.sex, people.age, people.activity, ages)
-
-
-def seek_work(people: People, draws: Draws, life: Life, who: np.ndarray) -> None:
-    _seek_work(who, people.region, people.sex, people.activity, life_course.work_shares(life), draws.state)
+    seek_work(people.arrays, draws.state, where(free), life_course.work_shares(life))
 
 
 @kernel
-def _retire(
-    who: np.ndarray,
-    region: np.ndarray,
-    sex: np.ndarray,
-    age: np.ndarray,
-    activity: np.ndarray,
-    ages: np.ndarray,
-) -> None:
-    for row in who:
-        activity[row] = c.RETIRED if age[row] >= ages[region[row], sex[row]] else activity[row]
+def retire(p: People, ages: np.ndarray) -> None:
+    """`ages` is [region, sex]."""
+    for first, last in runs(p.region):
+        men, women = ages[p.region[first]]
+        for row in range(first, last):
+            due = p.age[row] >= pick(p.sex[row] == FEMALE, women, men)
+            p.activity[row] = pick(due, c.RETIRED, p.activity[row])
 
 
 @kernel
-def _seek_work(
-    who: np.ndarray,
-    region: np.ndarray,
-    sex: np.ndarray,
-    activity: np.ndarray,
-    shares: np.ndarray,
-    state: np.ndarray,
-) -> None:
-    outcomes = (c.INACTIVE, c.WORKING, c.UNEMPLOYED)
+def seek_work(p: People, state: np.ndarray, who: np.ndarray, shares: np.ndarray) -> None:
+    """`shares` are those of `life_course.work_shares`."""
     for row in who:
-        luck = next_uniform(state, region[row])
-        activity[row] = outcomes[int(luck < shares[sex[row], 0]) + int(luck < shares[sex[row], 1])]
+        luck, sex = next_uniform(state, p.region[row]), p.sex[row]
+        in_labour_force = pick(luck < shares[sex, 0], c.UNEMPLOYED, c.WORKING)
+        p.activity[row] = pick(luck < shares[sex, 1], in_labour_force, c.INACTIVE)
 
 
 def give_children_born(population: Population, draws: Draws) -> None:

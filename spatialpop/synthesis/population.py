@@ -59,7 +59,7 @@ class Synthesiser:
         population = people.individuals(regions, counts, draws)
         people.give_marital_status(population, draws, self.life, None)
         self._give_school_and_work(population, draws, None)
-        everyone = np.arange(len(population.people))
+        everyone = np.arange(len(population.people), dtype=np.uint32)
         Families(population, draws, everyone).join_nuclear_families(np.zeros(len(regions), np.int64))
         people.give_children_born(population, draws)
         regroup(population)

@@ -5,7 +5,8 @@ import pandas as pd
 
 from spatialpop.agents import columns as c
 from spatialpop.agents.columns import Households, People, Population
-from spatialpop.agents.regroup import MOTHERHOOD, regroup
+from spatialpop.agents.kin import MOTHERHOOD
+from spatialpop.agents.regroup import regroup
 from spatialpop.ages import AGES, FEMALE, SEXES
 from spatialpop.compiled import kernel
 from spatialpop.study.tables import MARITAL_STATUSES, RESIDENCES, SECTORS

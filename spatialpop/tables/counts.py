@@ -122,8 +122,8 @@ def flow_table(model: Model, ledger: Ledger) -> pd.DataFrame:
     return pd.DataFrame(
         {
             "year": np.repeat(list(ledger.flows), [len(flows) for flows in ledger.flows.values()]),
-            "origin": pd.Categorical.from_codes(rows[:, 0], dtype=nodes),
-            "destination": pd.Categorical.from_codes(rows[:, 1], dtype=nodes),
+            "origin": pd.Categorical.from_codes(rows[:, 0].astype(np.int32), dtype=nodes),
+            "destination": pd.Categorical.from_codes(rows[:, 1].astype(np.int32), dtype=nodes),
             "migrants": rows[:, 2].astype(np.int64) * model.weight,
         },
         copy=False,

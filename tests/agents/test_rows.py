@@ -20,21 +20,22 @@ def test_where_agrees_with_numpy(flags):
     assert where(mask).tolist() == np.flatnonzero(mask).tolist()
 
 
-@given(st.integers(1, 90), st.integers(0, 999), st.sampled_from(["u1", "?", "u2", "i4", "f8"]))
+@given(st.integers(1, 200), st.integers(0, 999), st.sampled_from(["u1", "?", "u2", "i4", "f8"]))
 def test_copier_agrees_with_numpy_and_stays_in_bounds(size, seed, kind):
     rng = np.random.default_rng(seed)
     column = rng.integers(0, 200, size).astype(kind)
     rows = np.roll(np.flatnonzero(rng.random(size) < 0.85), rng.integers(size))
-    room = np.ones(len(rows) + 8, kind)
+    room = np.ones(len(rows) + 32, kind)
     Copier(rows, size).copy(column, room[: len(rows)])
-    assert room.tolist() == [*column[rows], *[1] * 8]
+    assert room.tolist() == [*column[rows], *[1] * 32]
 
 
 def test_extending_a_column_leaves_its_earlier_rows_and_other_tables_alone():
-    people = People(40, age=np.arange(40)).take(np.arange(40))
-    copy = people.take(np.arange(40))
+    people = People(40, age=np.arange(40))
+    people.keep(np.arange(40))
+    copy = People.of(vars(people))
     for age in range(100, 130):
-        people.extend(People(1, age=age))
+        people.extend(1, {"age": np.array([age])})
     assert people.age.tolist() == [*range(40), *range(100, 130)]
     assert copy.age.tolist() == list(range(40))
 

@@ -1,12 +1,17 @@
 """Everyone is a year older."""
 
-import numpy as np
-
-from spatialpop.agents.columns import LONG_AGO
+from spatialpop.agents.columns import LONG_AGO, People
 from spatialpop.ages import TOP_AGE
+from spatialpop.compiled import kernel
 from spatialpop.engine.step import Step
 
 
 def ageing(step: Step) -> None:
-    step.people.age += (step.people.age < TOP_AGE).view(np.uint8)
-    step.people.since_birth += (step.people.since_birth < LONG_AGO).view(np.uint8)
+    _age(step.people.arrays)
+
+
+@kernel
+def _age(p: People) -> None:
+    for row in range(len(p.age)):
+        p.age[row] += p.age[row] < TOP_AGE
+        p.since_birth[row] += p.since_birth[row] < LONG_AGO

@@ -4,22 +4,21 @@ import numpy as np
 
 from spatialpop.agents import columns as c
 from spatialpop.agents.columns import Households, People
-from spatialpop.agents.packing import number_households
+from spatialpop.agents.draws import next_category, next_key, next_uniform
+from spatialpop.agents.packing import join_up
+from spatialpop.agents.parties import FIRST, set_out
 from spatialpop.agents.rows import where
 from spatialpop.agents.selection import choose
 from spatialpop.arithmetic import apportion
+from spatialpop.compiled import kernel
 from spatialpop.engine.processes.closing import closing
 from spatialpop.engine.step import Step
 from spatialpop.migration.profiles import AGE_PROFILE
 
 
 def arrivals(step: Step) -> None:
-    regions, residents = step.population.regions, len(step.people)
-    movers = People.of({name: column for name, column in step.inbox.items() if name != "destination"})
-    movers.region = (step.inbox["destination"] - regions.start).astype(np.uint16)
-    movers.household = movers.household.astype(np.int32)
-    number_households(movers.household)
-    _settle(step, movers, "movers")
+    regions, arriving = step.population.regions, step.inbox["arriving"]
+    _settle(step, step.inbox["movers"], arriving, "movers")
 
     immigrants, returners = step.block.entering
     outside = len(step.conditions.migration.moving)
@@ -30,11 +29,12 @@ def arrivals(step: Step) -> None:
     }
     for kind, (counts, home) in kinds.items():
         if counts.any():
-            newcomers = step.synthesiser.newcomers(regions, counts, step.draws.branch(kind)).people
-            newcomers.home[:] = home
-            newcomers.links_to_offsets()
-            _settle(step, newcomers, kind)
-    step.counts["in_migrants"] = np.bincount(step.people.region[residents:], minlength=len(regions))
+            new = step.synthesiser.newcomers(regions, counts, step.draws.branch(kind)).people
+            new.home[:], by_region = home, counts.sum(axis=(1, 2), dtype=np.int64)
+            first = np.diff(new.household, prepend=c.NOBODY) > 0
+            _settle(step, set_out(new, np.arange(len(new), dtype=np.uint32), first), by_region, kind)
+            arriving = arriving + by_region
+    step.counts["in_migrants"] = arriving
 
 
 def thinning_out(step: Step) -> None:
@@ -50,24 +50,41 @@ def thinning_out(step: Step) -> None:
     closing(step)
 
 
-def _settle(step: Step, new: People, kind: str) -> None:
-    """Parties, whose links are offsets, become households.
+def _settle(step: Step, parties: np.ndarray, by_region: np.ndarray, kind: str) -> None:
+    """Parties, in order of region, become households. They bring no land, and live as their neighbours do."""
+    columns = {name: parties[name] for name in parties.dtype.names or ()}
+    columns["household"] = columns.pop(FIRST)
+    first_row = step.people.extend(len(parties), columns)
+    first_home = step.households.extend(int(np.count_nonzero(step.people.household[first_row:])), {})
+    step.population.forget_sizes()
+    shares = step.own(step.conditions.urban_share), step.own(step.conditions.sector_shares)
+    state = step.draws.branch(f"settling {kind}").state
+    _house(step.people.arrays, step.households.arrays, state, first_row, first_home, by_region, *shares)
 
-    They bring no land, and live as their neighbours do.
-    """
-    conditions, draws = step.conditions, step.draws.branch(f"settling {kind}")
-    region = new.region[new.head]
-    homes = Households(
-        len(region),
-        region=region,
-        key=draws.keys(region),
-        urban=draws.uniform(region) < step.own(conditions.urban_share).take(region),
-        sector=draws.category(region, step.own(conditions.sector_shares)),
-    )
-    new.household += len(step.households)
-    new.offsets_to_links(len(step.people))
-    step.households.extend(homes)
-    step.people.extend(new)
+
+@kernel
+def _house(
+    p: People,
+    h: Households,
+    state: np.ndarray,
+    first_row: int,
+    first_home: int,
+    by_region: np.ndarray,
+    urban_share: np.ndarray,
+    sector_shares: np.ndarray,
+) -> None:
+    join_up(p, first_row, first_home)
+    for place in where(by_region > 0):
+        end_row = first_row + by_region[place]
+        end_home = p.household[end_row - 1] + 1
+        p.region[first_row:end_row] = h.region[first_home:end_home] = place
+        for home in range(np.uint64(first_home), np.uint64(end_home)):
+            h.key[home], h.urban[home] = (
+                next_key(state, place),
+                next_uniform(state, place) < urban_share[place],
+            )
+            h.sector[home] = next_category(state, place, sector_shares)
+        first_row, first_home = end_row, end_home
 
 
 def _top_up(step: Step) -> np.ndarray:

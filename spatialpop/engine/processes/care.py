@@ -3,102 +3,132 @@
 import numpy as np
 
 from spatialpop.agents import columns as c
+from spatialpop.agents.columns import Households, People
+from spatialpop.agents.draws import among
+from spatialpop.agents.kin import FRAIL_AGE, MOTHERHOOD
 from spatialpop.agents.matching import MOTHER, guardians, nearby
-from spatialpop.agents.rows import where
+from spatialpop.agents.rows import flags, put, where
 from spatialpop.ages import FEMALE
 from spatialpop.compiled import kernel
-from spatialpop.engine.processes.closing import bequeath
+from spatialpop.engine.land import bequeath
 from spatialpop.engine.step import Step
 
-# All assumptions.
-_FRAIL_AGE, _TAKEN_IN = 75, 0.05
+# Assumptions.
+_TAKEN_IN = 0.05
 _BOARDING_AGE = 15
+_GROWN_CHILD = MOTHER.mirrored()
 
 
 def elder_care(step: Step) -> None:
     """Some of the very old who live alone move in with a grown child."""
-    people = step.people
-    old = step.happens(people.age >= _FRAIL_AGE, _TAKEN_IN)
-    old = old[step.population.members().take(people.household[old]) == 1]
-    age = people.age[old].astype(np.int64)
-    fit = people.head & (people.parent < 0) & (people.age < _FRAIL_AGE)
-    hosts = nearby(
-        step.population, step.draws, people.region[old], fit, (age - MOTHER.most, age - MOTHER.least)
-    )
-    old, hosts = old[hosts >= 0], hosts[hosts >= 0]
-    people.parent[hosts] = old
-    step.relocate(old, people.household[hosts])
+    population = step.population
+    step.relocate(*_find_hosts(step.people.arrays, step.draws.state, population.starts, population.sizes))
 
 
 def children_follow(step: Step) -> None:
     """Young children go with a parent who has moved to another household of the region."""
-    people = step.people
-    _follow(where((people.age < c.ADULT) & (people.parent >= 0)), people.parent, people.household)
+    _follow(step.people.arrays)
+    step.population.forget_sizes()
 
 
 def homecoming(step: Step) -> None:
     """The young and unmarried who have come back alone live with a mother's family again."""
-    people, first = step.people, int(step.population.starts[-1])
-    if not step.conditions.migration.return_rate:
-        return
-    arrived = people.household[first:]
-    alone = (np.diff(arrived, prepend=c.NOBODY) != 0) & (np.diff(arrived, append=c.NOBODY) != 0)
-    back = first + where(alone & (people.home[first:] < 0) & (people.marital[first:] == c.SINGLE))
-    age = people.age[back].astype(np.int64)
-    fit = (people.sex == FEMALE) & (people.marital != c.SINGLE)
-    mothers = nearby(
-        step.population, step.draws, people.region[back], fit, (age + MOTHER.least, age + MOTHER.most)
-    )
-    back, mothers = back[mothers >= 0], mothers[mothers >= 0]
-    people.parent[back] = mothers
-    step.relocate(back, people.household[mothers])
+    if step.conditions.migration.return_rate:
+        step.relocate(*_find_mothers(step.people.arrays, step.draws.state, step.population.starts))
 
 
 def foster(step: Step) -> None:
-    """Children in a household with no adult go to a guardian, together.
-
-    One alone, from 15, boards instead.
-    """
-    people = step.people
-    young, eldest, alone = _without_adults(people.household, people.age, len(step.households))
-    boards = alone & (people.age[young] >= _BOARDING_AGE)
-    step.households.collective[people.household[young[boards]]] = True
-    young, eldest = young[~boards], eldest[~boards]
-    seekers, family = np.unique(eldest, return_inverse=True)
-    hosts = guardians(step.population, step.draws, seekers, (people.age >= c.ADULT) & people.present)
-    household = people.household[hosts][family]
-    moves = household != people.household[young]
-    left, first = np.unique(people.household[young[moves]], return_index=True)
-    step.relocate(young[moves], household[moves])
+    """Children with no adult at home go to a guardian, together. One alone, from 15, boards instead."""
     homes = step.households
+    children, theirs, left, joined = _find_guardians(*step.arrays, step.population.starts)
+    step.relocate(children, theirs)
     holdings, homes.land_m2[left] = homes.land_m2[left], 0
-    bequeath(step, homes.region[left], holdings, household[moves][first])
+    bequeath(step, homes.region[left], holdings, joined)
 
 
 @kernel
-def _follow(children: np.ndarray, parent: np.ndarray, household: np.ndarray) -> None:
-    for _ in range(2):  # a young mother may herself follow her own
+def _find_hosts(
+    p: People, state: np.ndarray, starts: np.ndarray, size: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    frail, fit = flags(p.age), flags(p.age)
+    for row in range(len(p.age)):
+        frail[row] = p.head[row] & (p.age[row] >= FRAIL_AGE)
+        fit[row] = p.head[row] & (p.age[row] < FRAIL_AGE) & (p.parent[row] < 0)
+    old = among(state, p.region, where(frail), _TAKEN_IN)
+    old = old[size[p.household[old]] == 1]
+    hosts = nearby(p, starts, state, old, fit, _GROWN_CHILD)
+    old, hosts = old[hosts >= 0], hosts[hosts >= 0]
+    put(p.parent, hosts, old)
+    return old, p.household[hosts]
+
+
+@kernel
+def _follow(p: People) -> None:
+    young = flags(p.age)
+    for row in range(len(young)):
+        young[row] = (p.age[row] < c.ADULT) & (p.parent[row] >= 0)
+    children, again = where(young), True
+    while again:  # a young mother may herself have followed her own
+        again = False
         for row in children:
-            household[np.uint64(row)] = household[np.uint32(parent[np.uint64(row)])]
+            parents = p.household[np.uint32(p.parent[row])]
+            if p.household[row] != parents:
+                p.household[row], again = parents, again | (p.age[row] >= MOTHERHOOD[0])
 
 
 @kernel
-def _without_adults(
-    household: np.ndarray, age: np.ndarray, households: int
-) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Who lives with no adult, one member who stands for their household, and who is alone."""
-    minded = np.zeros(households + 1, np.bool_)  # the first entry answers for the gone
-    for row in range(len(household)):
-        minded[np.uint32((household[row] + 1) * (age[row] >= c.ADULT))] = True
-    minded[0] = True
-    minors = where(age < c.ADULT)
-    unminded = np.empty(len(minors), np.bool_)
-    for at in range(len(minors)):
-        unminded[at] = not minded[np.uint32(household[np.uint64(minors[at])] + 1)]
-    young = minors[where(unminded)]
-    member, size = np.empty(households, np.int64), np.empty(households, np.int32)
-    size[household[young]] = 0
-    for row in young:
-        member[household[row]] = row
-        size[household[row]] += 1
-    return young, member[household[young]], size[household[young]] == 1
+def _find_mothers(p: People, state: np.ndarray, starts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    fit, come_back = flags(p.age), np.zeros(len(p.age), np.bool_)
+    for row in range(len(fit)):
+        fit[row] = (p.sex[row] == FEMALE) & (p.marital[row] != c.SINGLE) & (p.age[row] >= c.ADULT)
+    for row in range(starts[-1], len(fit)):  # this year's arrivals
+        if (p.home[row] < 0) & (p.marital[row] == c.SINGLE):
+            come_back[row] = _alone(p.household, row)
+    back = where(come_back)
+    mothers = nearby(p, starts, state, back, fit, MOTHER)
+    back, mothers = back[mothers >= 0], mothers[mothers >= 0]
+    put(p.parent, back, mothers)
+    return back, p.household[mothers]
+
+
+@kernel
+def _alone(household: np.ndarray, row: int) -> bool:
+    first, last = _members(household, row)
+    return last - first == 1
+
+
+@kernel
+def _members(household: np.ndarray, row: int) -> tuple[np.int64, np.int64]:
+    """The first row and the end of this person's household, if its members are adjacent."""
+    first, end = np.int64(row), np.int64(row) + 1
+    while first and household[first - 1] == household[row]:
+        first -= 1
+    while end < len(household) and household[end] == household[row]:
+        end += 1
+    return first, end
+
+
+@kernel
+def _find_guardians(
+    p: People, h: Households, state: np.ndarray, starts: np.ndarray
+) -> tuple[np.ndarray, ...]:
+    """The children who move and their new households; then the households that they leave, and join.
+
+    A child heads a household only if it has no adult, and nobody has joined such a one since it was in order.
+    """
+    adult, unminded = flags(p.age), flags(p.age)
+    for row in range(len(adult)):
+        adult[row] = p.age[row] >= c.ADULT
+        unminded[row] = p.head[row] & (p.age[row] < c.ADULT)
+    for row in where(unminded):
+        if p.age[row] >= _BOARDING_AGE and _alone(p.household, row):
+            h.collective[p.household[row]], unminded[row] = True, False
+    heads = where(unminded)
+    left, joined = p.household[heads], p.household[guardians(p, starts, state, heads, adult)]
+    moves = where(left != joined)
+
+    children, theirs, found = np.empty(len(adult), np.uint32), np.empty(len(adult), np.int32), 0
+    for at in moves:
+        for row in range(*_members(p.household, heads[at])):
+            children[found], theirs[found], found = row, joined[at], found + 1
+    return children[:found], theirs[:found].copy(), left[moves], joined[moves]

@@ -1,62 +1,40 @@
-"""Empty households close. Land is conserved: their holdings go to heirs or neighbours, or lie idle."""
+"""Empty households close, and their land passes on."""
 
 import numpy as np
 
 from spatialpop.agents import columns as c
-from spatialpop.agents.matching import nearby
 from spatialpop.agents.regroup import regroup
-from spatialpop.agents.rows import where
-from spatialpop.ages import TOP_AGE
+from spatialpop.agents.rows import flags, where
 from spatialpop.arithmetic import safe_ratio
+from spatialpop.compiled import kernel
+from spatialpop.engine.land import bequeath
 from spatialpop.engine.step import Step
 
-_TAKEN_UP = 0.9  # of holdings with no rural heir; an assumption
+_NO_MOVES = np.zeros(0, np.int32), np.zeros(0, np.int32)
 
 
 def closing(step: Step) -> None:
-    before = step.households
+    region, land = step.households.region, step.households.land_m2
     number = regroup(step.population)
-    heirs, step.heirs = step.heirs, []
-    if not (step.block.land_m2.any() or step.block.start_land_m2.any()):
-        return
-    vacant = where((number < 0) & (before.land_m2 > 0))
-    heir = np.full(len(before), c.NOBODY, np.int32)
-    for left, joined in heirs:
-        heir[left] = number[joined]
-    bequeath(step, before.region[vacant], before.land_m2[vacant], heir[vacant])
-    _resize(step)
+    moves, step.heirs = [_NO_MOVES, *step.heirs], []
+    if step.block.land_m2.any() or step.block.start_land_m2.any():
+        bequeath(step, *_vacated(region, land, number, *map(np.concatenate, zip(*moves, strict=True))))
+        _resize(step)
 
 
-def bequeath(step: Step, region: np.ndarray, holdings: np.ndarray, heir: np.ndarray) -> None:
-    """Each holding goes to the household of its heir, unless there is none or that is in town."""
-    inherits = heir >= 0
-    inherits[inherits] = ~step.households.urban[heir[inherits]]
-    _give(step, heir[inherits], holdings[inherits])
-    pass_on(step, region[~inherits], holdings[~inherits])
-
-
-def pass_on(step: Step, region: np.ndarray, holdings: np.ndarray) -> None:
-    """Each holding goes to a rural neighbour who works, if one will have it."""
-    region, holdings = region[holdings > 0], holdings[holdings > 0]
-    people, homes = step.people, step.households
-    rural = ~(homes.urban | homes.collective)
-    taker = np.full(len(region), c.NOBODY)
-    asking = where(step.draws.happens(region, _TAKEN_UP))
-    taker[asking] = nearby(
-        step.population, step.draws, region[asking], people.activity == c.WORKING, (0, TOP_AGE), rural
-    )
-    _give(step, people.household[taker[taker >= 0]], holdings[taker >= 0])
-    np.add.at(step.block.idle_m2, region[taker < 0], holdings[taker < 0].astype(np.int64))
-
-
-def _give(step: Step, takers: np.ndarray, holdings: np.ndarray) -> None:
-    homes = step.households
-    total = np.empty(len(homes), np.int64)
-    total[takers] = homes.land_m2[takers]
-    np.add.at(total, takers, holdings.astype(np.int64))
-    homes.land_m2[takers] = np.minimum(total[takers], c.MOST_LAND)
-    full = np.unique(takers[total[takers] > c.MOST_LAND])
-    np.add.at(step.block.idle_m2, homes.region[full], total[full] - c.MOST_LAND)
+@kernel
+def _vacated(
+    region: np.ndarray, land: np.ndarray, number: np.ndarray, left: np.ndarray, joined: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The region and size of each holding that nobody lives on, and where its last mover has gone."""
+    vacant = flags(land)
+    for home in range(len(land)):
+        vacant[home] = (number[home] < 0) & (land[home] > 0)
+    homes, heir = where(vacant), np.empty(len(land), np.int32)
+    heir[homes] = c.NOBODY
+    for at, home in enumerate(left):
+        heir[home] = number[joined[at]]
+    return region[homes], land[homes], heir[homes]
 
 
 def _resize(step: Step) -> None:

@@ -3,8 +3,10 @@
 import numpy as np
 
 from spatialpop.agents import columns as c
+from spatialpop.agents.columns import People
 from spatialpop.agents.draws import next_uniform
-from spatialpop.agents.regroup import by_household, reordered
+from spatialpop.agents.intrinsics import pick
+from spatialpop.agents.parties import in_parties, set_out
 from spatialpop.agents.selection import census
 from spatialpop.compiled import kernel
 from spatialpop.engine.processes.leavers import leavers, returners
@@ -12,96 +14,93 @@ from spatialpop.engine.step import EDUCATION, MARRIAGE, OTHER, REASONS, RETURN, 
 
 # The ages are those of Huang et al.; the share of single movers who leave to marry is an assumption.
 _EDUCATION_AGES, _MARRIAGE_AGES, _WORK_AGES = (3, 22), (20, 40), (18, 60)
-_TO_MARRY = (0.05, 0.3)  # by sex
+_TO_MARRY = np.array([0.05, 0.3])  # by sex
 _EVENTS = tuple(f"left_for_{reason}" for reason in REASONS)
 
 
 def departures(step: Step, differentials: bool = True) -> None:
-    people, outside = step.people, len(step.conditions.migration.moving)
-    first = step.population.regions.start
+    people, rates = step.people, step.conditions.migration
+    first_region, outside = step.population.regions.start, len(rates.moving)
     going_home = returners(step)
     new, destination = leavers(step, going_home, differentials)
-    homes = people.home[going_home]
-    people.home[going_home] = c.NOBODY
-    # Somebody whom a later move brought home has nowhere to return to.
-    away = homes != people.region[going_home] + np.int32(first)
-    who, destination = np.concatenate([new, going_home[away]]), np.concatenate([destination, homes[away]])
-
-    party, party_size, party_region = _parties(
-        who, destination, people.household, people.region, len(step.households)
-    )
-    columns = people.region, people.age, people.sex, people.marital, people.grade, people.activity
-    reason = _reasons(who, party_size.take(party) == 1, columns, step.draws.state)
-    reason[len(new) :] = RETURN
-    step.record("out_migrants", who)
-    step.record_kinds(_EVENTS, who, reason)
-    people.betrothed[who[reason == MARRIAGE]] = True
-
-    if step.conditions.migration.is_open:
-        emigrates = destination == outside
-        step.record("emigrants", who[emigrates])
+    if rates.is_open:
         step.block.abroad += census(
-            step.population, new[emigrates[: len(new)] & (people.home[new] != outside)]
+            step.population, new[(destination == outside) & (people.home[new] != outside)]
         )
-        party[emigrates] = c.NOBODY
-    if step.conditions.migration.return_rate:
-        first_move = new[people.home[new] < 0]
-        people.home[first_move] = people.region[first_move] + np.int32(first)
 
-    order, party, _, _ = by_household(party, party_region, len(step.population.regions))
-    movers = reordered(people, who.take(order).astype(np.uint32), party)
-    movers.links_to_offsets()
-    movers.household = np.diff(party, prepend=np.int32(-1)).astype(np.uint8)
-    step.outbox = vars(movers) | {
-        "destination": destination.take(order),
-        "origin": movers.region + np.int32(first),
-    }
-    people.household[who] = c.NOBODY
+    p = people.arrays
+    who, destination = _with_returners(p, new, destination, going_home, first_region, rates.return_rate > 0)
+    order, first = in_parties(p, who, destination, len(step.households), outside + 1)
+    who, destination = who[order], destination[order]
+    by_reason = _reasons(p, step.draws.state, who, first, order >= len(new))
+    step.counts |= dict(zip(_EVENTS, by_reason, strict=True)) | {"out_migrants": by_reason.sum(axis=0)}
+
+    movers = set_out(people, who, first)
+    if rates.is_open:
+        inside = destination != outside
+        step.record("emigrants", who[~inside])
+        who, movers, destination = who[inside], movers[inside], destination[inside]
+    flows = _flows(p.region, first_region, who, destination, outside)
+    step.outbox = {"movers": movers, "destination": destination, "flows": flows}
+    step.population.forget_sizes()
 
 
 @kernel
-def _parties(
-    who: np.ndarray, destination: np.ndarray, household: np.ndarray, region: np.ndarray, households: int
-) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Those who go from one household to one place.
-
-    Returns each mover's party, and each one's size and region.
-    """
-    latest = np.full(households, c.NOBODY, np.int32)  # a household's parties form a chain
-    party, before, goal = (
-        np.empty(len(who), np.int32),
-        np.empty(len(who), np.int32),
-        np.empty(len(who), np.int32),
-    )
-    size, origin, parties = np.zeros(len(who), np.int32), np.empty(len(who), np.uint16), 0
-    for at, row in enumerate(who):
-        found = latest[household[row]]
-        while found >= 0 and goal[found] != destination[at]:
-            found = before[found]
-        if found < 0:
-            found, parties = parties, parties + 1
-            before[found], goal[found], origin[found] = latest[household[row]], destination[at], region[row]
-            latest[household[row]] = found
-        party[at] = found
-        size[found] += 1
-    return party, size[:parties], origin[:parties]
+def _with_returners(
+    p: People,
+    new: np.ndarray,
+    destination: np.ndarray,
+    going_home: np.ndarray,
+    first_region: int,
+    may_return: bool,
+) -> tuple[np.ndarray, np.ndarray]:
+    """All the movers and their destinations. A first move makes the origin a home, and a return ends it."""
+    if may_return:
+        for row in new:
+            p.home[row] = pick(p.home[row] < 0, first_region + p.region[row], p.home[row])
+    homes, p.home[going_home] = p.home[going_home], c.NOBODY
+    away = homes != first_region + p.region[going_home]  # a later move may have brought them home
+    return np.concatenate((new, going_home[away])), np.concatenate((destination, homes[away]))
 
 
 @kernel
 def _reasons(
-    who: np.ndarray, alone: np.ndarray, columns: tuple[np.ndarray, ...], state: np.ndarray
+    p: People, state: np.ndarray, who: np.ndarray, first: np.ndarray, returning: np.ndarray
 ) -> np.ndarray:
-    region, age, sex, marital, grade, activity = columns
-    reasons = np.empty(len(who), np.uint8)
+    """Movers [reason, region]. Those who go to marry are marked."""
+    counts = np.zeros((len(REASONS), len(state)), np.int64)
     for at, row in enumerate(who):
-        learning = _within(age[row], _EDUCATION_AGES) & ((activity[row] == c.STUDENT) | (grade[row] == 0))
-        willing = next_uniform(state, region[row]) < _TO_MARRY[sex[row]]
-        marrying = _within(age[row], _MARRIAGE_AGES) & (marital[row] != c.MARRIED) & alone[at] & willing
-        working = _within(age[row], _WORK_AGES) & (activity[row] != c.RETIRED)
-        reasons[at] = EDUCATION if learning else MARRIAGE if marrying else WORK if working else OTHER
-    return reasons
+        age, alone = p.age[row], first[at] & (at + 1 == len(who) or first[at + 1])
+        learning = _within(age, _EDUCATION_AGES) & ((p.activity[row] == c.STUDENT) | (p.grade[row] == 0))
+        willing = next_uniform(state, p.region[row]) < _TO_MARRY[p.sex[row]]
+        marrying = _within(age, _MARRIAGE_AGES) & (p.marital[row] != c.MARRIED) & alone & willing
+        working = _within(age, _WORK_AGES) & (p.activity[row] != c.RETIRED)
+        reason = pick(learning, EDUCATION, pick(marrying, MARRIAGE, pick(working, WORK, OTHER)))
+        reason = pick(returning[at], RETURN, reason)
+        counts[np.uint8(reason), p.region[row]] += 1
+        if reason == MARRIAGE:
+            p.betrothed[row] = True
+    return counts
 
 
 @kernel
 def _within(age: int, ages: tuple[int, int]) -> bool:
     return (age >= ages[0]) & (age <= ages[1])
+
+
+@kernel
+def _flows(
+    region: np.ndarray, first_region: int, who: np.ndarray, destination: np.ndarray, regions: int
+) -> np.ndarray:
+    """Rows of origin, destination and agents, from movers in order of origin."""
+    flows, pairs = np.zeros((len(who) + 1, 3), np.int32), 0
+    latest = np.zeros(regions, np.int32)  # the last row that has each destination
+    flows[0, 0] = c.NOBODY
+    for at, row in enumerate(who):
+        origin, goal = first_region + region[row], np.uint32(destination[at])
+        new = flows[np.uint32(latest[goal]), 0] != origin
+        pairs += new
+        latest[goal] = own = np.uint32(pick(new, pairs, latest[goal]))
+        flows[own, 0], flows[own, 1] = origin, goal
+        flows[own, 2] += 1
+    return flows[1 : pairs + 1].copy()

@@ -3,11 +3,15 @@
 import numpy as np
 
 from spatialpop.agents import columns as c
-from spatialpop.agents.regroup import runs
+from spatialpop.agents.columns import Households, People
+from spatialpop.agents.rows import runs
+from spatialpop.ages import AGE
 from spatialpop.compiled import kernel
 from spatialpop.engine.step import Step
 
 ELDERLY = 65
+# A household has four counts of 16 bits: members, workers, those of working age, and the elderly.
+_ADDS = 1 + 2**32 * ((AGE >= 15) & (AGE < ELDERLY)) + 2**48 * (AGE >= ELDERLY)
 _OF_PEOPLE = (
     "minority_population",
     "married",
@@ -35,68 +39,60 @@ _OF_HOUSEHOLDS = (
 
 
 def indicators(step: Step) -> None:
-    p, h, regions = step.people, step.households, len(step.population.regions)
-    pupil = p.activity == c.STUDENT
-    masks = (
-        p.minority,
-        p.marital == c.MARRIED,
-        p.grade > c.SENIOR,
-        p.activity == c.WORKING,
-        p.activity == c.UNEMPLOYED,
-        p.activity == c.RETIRED,
-        pupil & (p.grade <= c.PRIMARY),
-        pupil & (p.grade > c.PRIMARY) & (p.grade <= c.JUNIOR),
-        pupil & (p.grade > c.JUNIOR) & (p.grade <= c.SENIOR),
-        pupil & (p.grade > c.SENIOR),
-        (p.age < 15) & (p.parent < 0),
-    )
-    counts = dict(zip(_OF_PEOPLE, _by_region(p.region, masks, regions), strict=True))
-    members = _members(p.household, p.age, p.activity, len(h))
-    of_households = _of_households(members, h.region, h.urban, h.collective, h.sector, h.land_m2, regions)
-    step.counts |= counts | dict(zip(_OF_HOUSEHOLDS, of_households.T, strict=True))
-    step.counts["labour_force"] = counts["employed"] + counts["unemployed"]
+    p, h, regions = step.people.arrays, step.households.arrays, len(step.population.regions)
+    step.counts |= dict(zip(_OF_PEOPLE, _of_people(p, regions), strict=True))
+    step.counts |= dict(zip(_OF_HOUSEHOLDS, _of_households(p, h, regions), strict=True))
+    step.counts["labour_force"] = step.counts["employed"] + step.counts["unemployed"]
     step.counts["idle_m2"], step.counts["land_m2"] = step.block.idle_m2.copy(), step.block.land_m2
 
 
 @kernel
-def _by_region(region: np.ndarray, masks: tuple[np.ndarray, ...], regions: int) -> np.ndarray:
-    counts = np.zeros((len(masks), regions), np.int64)
-    for first, last in runs(region):
-        for at in range(len(masks)):
-            mask, total = masks[at].view(np.uint8)[first:last], np.int32(0)
-            for row in range(len(mask)):
-                total = np.int32(total + mask[row])
-            counts[at, region[first]] += total
+def _of_people(p: People, regions: int) -> np.ndarray:
+    counts = np.zeros((len(_OF_PEOPLE), regions), np.int64)
+    for first, last in runs(p.region):
+        minority = married = graduates = employed = unemployed = retired = orphans = 0
+        primary = junior = senior = college = 0
+        for row in range(first, last):
+            grade, activity = p.grade[row], p.activity[row]
+            minority += p.minority[row]
+            married += p.marital[row] == c.MARRIED
+            graduates += grade > c.SENIOR
+            employed += activity == c.WORKING
+            unemployed += activity == c.UNEMPLOYED
+            retired += activity == c.RETIRED
+            primary += (activity == c.STUDENT) & (grade <= c.PRIMARY)
+            junior += (activity == c.STUDENT) & (grade > c.PRIMARY) & (grade <= c.JUNIOR)
+            senior += (activity == c.STUDENT) & (grade > c.JUNIOR) & (grade <= c.SENIOR)
+            college += (activity == c.STUDENT) & (grade > c.SENIOR)
+            orphans += (p.age[row] < 15) & (p.parent[row] < 0)
+        sums = (
+            minority,
+            married,
+            graduates,
+            employed,
+            unemployed,
+            retired,
+            primary,
+            junior,
+            senior,
+            college,
+            orphans,
+        )
+        for at in range(len(sums)):
+            counts[at, p.region[first]] += sums[at]
     return counts
 
 
 @kernel
-def _members(household: np.ndarray, age: np.ndarray, activity: np.ndarray, households: int) -> np.ndarray:
-    """Four counts of 16 bits for each household: members, workers, those of working age, and the elderly."""
-    adds = np.empty(len(household), np.int64)
-    for row in range(len(household)):
-        old = age[row] >= ELDERLY
-        adds[row] = 1 | (activity[row] == c.WORKING) << 16 | ((age[row] >= 15) & ~old) << 32 | old << 48
-    members = np.zeros(households, np.int64)
-    for row in range(len(household)):
-        members[np.uint32(household[row])] += adds[row]
-    return members
-
-
-@kernel
-def _of_households(
-    members: np.ndarray,
-    region: np.ndarray,
-    urban: np.ndarray,
-    collective: np.ndarray,
-    sector: np.ndarray,
-    land: np.ndarray,
-    regions: int,
-) -> np.ndarray:
-    counts = np.zeros((regions, len(_OF_HOUSEHOLDS)), np.int64)
-    for first, last in runs(region):
+def _of_households(p: People, h: Households, regions: int) -> np.ndarray:
+    members = np.zeros(len(h.region), np.int64)
+    for row in range(len(p.age)):
+        members[np.uint32(p.household[row])] += _ADDS[p.age[row]] + ((p.activity[row] == c.WORKING) << 16)
+    urban, collective, sector, land = h.urban, h.collective, h.sector, h.land_m2
+    counts = np.zeros((len(_OF_HOUSEHOLDS), regions), np.int64)
+    for first, last in runs(h.region):
         families = in_families = alone = old_alone = in_town = farmers = in_industry = held = untended = 0
-        for home in range(np.uint64(first), np.uint64(last)):
+        for home in range(first, last):
             size, workers = members[home] & 0xFFFF, members[home] >> 16 & 0xFFFF
             family = (size > 0) & (not collective[home])
             families += family
@@ -110,5 +106,5 @@ def _of_households(
             untended += land[home] * (members[home] >> 32 & 0xFFFF == 0)
         sums = families, in_families, alone, old_alone, in_town, farmers, in_industry, held, untended
         for at in range(len(sums)):
-            counts[region[first], at] += sums[at]
+            counts[at, h.region[first]] += sums[at]
     return counts

@@ -3,106 +3,132 @@
 Each person has a chance of leaving, and a household has one draw for all its members: those whose chance
 is above it go together. So a low draw moves the whole household, a higher one only its young adults, and
 each age still leaves at exactly the region's rate.
+
+Arrays by household have one entry more here, at the front, which answers for the gone.
 """
 
 import numpy as np
 
 from spatialpop.agents import columns as c
-from spatialpop.agents.draws import next_uniform
-from spatialpop.agents.rows import where
+from spatialpop.agents.columns import Households, People
+from spatialpop.agents.draws import among, next_uniform
+from spatialpop.agents.rows import flags, put, where
 from spatialpop.agents.selection import CELLS, cells
 from spatialpop.compiled import kernel
 from spatialpop.engine.step import Step
 from spatialpop.migration.effects import household_mobility
 
+_CHILDHOOD = 15  # those under this age tie a household
+# Mobility is in whole parts, above which a person is counted, so that one addition sums both.
+_PARTS, _PERSON = 256, 2**36
+
 
 def returners(step: Step) -> np.ndarray:
     """The migrants of a household go back together."""
-    people, rate = step.people, step.conditions.migration.return_rate
-    if not rate:
-        return np.zeros(0, np.int64)
-    migrants = where((people.home >= 0) & people.present)
-    household = people.household.take(migrants)
-    hosts, goes = np.zeros((2, len(step.households)), dtype=bool)
-    hosts[household] = True
-    goes[step.draws.among(where(hosts), step.households.region, rate)] = True
-    return migrants.take(where(goes.take(household)))
+    rate = float(step.conditions.migration.return_rate)
+    return _returners(*step.arrays, rate) if rate else np.zeros(0, np.uint32)
 
 
 def leavers(step: Step, going_home: np.ndarray, differentials: bool) -> tuple[np.ndarray, np.ndarray]:
     """The rows of those who move on, out of all but `going_home`, and their destinations."""
-    people, homes, rates = step.people, step.households, step.conditions.migration
+    rates, first_region = step.conditions.migration, step.population.regions.start
     emigrating = step.own(rates.emigrating).ravel()
-    leaving = step.own(rates.moving).ravel() + emigrating
-    household, cell = people.household, cells(people)
-    theirs, household[going_home] = household[going_home], c.NOBODY
-    if differentials:
-        mobility = household_mobility(homes, step.population.members(people.age < 15))
-        chance = _chances(cell, household, np.append(np.float32(0), mobility), leaving)
-    else:
-        chance = leaving.take(cell)
-    who, luck = _drawn(chance, household, homes.region, step.draws.state)
-    household[going_home] = theirs
-
-    cell = cell.take(who)
-    inside = where(luck[:, 0] * leaving.take(cell) >= emigrating.take(cell))
-    origin = people.region.take(who[inside]).astype(np.int64) + step.population.regions.start
-    key = (luck[inside, 1] * 2**53).astype(np.int64)
+    leaving = (step.own(rates.moving).ravel() + emigrating).astype(np.float32, copy=False)
+    who, cell, key, luck = _leavers(*step.arrays, going_home, leaving, differentials)
     destination = np.full(len(who), len(rates.moving), np.int32)
-    destination[inside] = step.conditions.destinations.draw(origin, cell[inside] % CELLS, key)
+    inside = luck * leaving[cell] >= emigrating[cell] if rates.is_open else slice(None)
+    origin, sex_and_age = np.divmod(cell[inside], CELLS)
+    destination[inside] = step.conditions.destinations.draw(origin + first_region, sex_and_age, key[inside])
     return who, destination
 
 
-# Below, arrays by household have one entry more, at the front, which answers for the gone.
+@kernel
+def _returners(p: People, h: Households, state: np.ndarray, rate: float) -> np.ndarray:
+    away = flags(p.age)
+    for row in range(len(away)):
+        away[row] = (p.home[row] >= 0) & (p.household[row] >= 0)
+    migrants, marked = where(away), np.zeros(len(h.region), np.bool_)
+    for row in migrants:
+        marked[np.uint32(p.household[row])] = True
+    going = among(state, h.region, where(marked), rate)
+    marked[:], marked[going] = False, True
+    for at, row in enumerate(migrants):
+        away[at] = marked[np.uint32(p.household[row])]
+    return migrants[where(away[: len(migrants)])]
 
 
 @kernel
-def _chances(cell: np.ndarray, household: np.ndarray, mobility: np.ndarray, rate: np.ndarray) -> np.ndarray:
-    """Each person's chance: their household's mobility, scaled so that the mean over a cell is its rate."""
-    chance, sums = np.empty(len(cell), np.float32), np.zeros((len(rate), 2))
+def _leavers(
+    p: People, h: Households, state: np.ndarray, going_home: np.ndarray, rate: np.ndarray, differentials: bool
+) -> tuple[np.ndarray, ...]:
+    """The leavers' rows and cells, and a key and a random number that all those from one household share."""
+    theirs, p.household[going_home] = p.household[going_home], c.NOBODY
+    cell = cells(p, None)
+    mobility = _mobility(p, h) if differentials else np.ones(len(h.region) + 1, np.int64)
+    scale = _scale(cell, p.household, mobility, rate) if differentials else rate
+    who, touched = _drawn(cell, p.household, h.region, state, mobility, scale)
+    put(p.household, going_home, theirs)
+
+    shared = np.empty(len(h.region), np.uint64)
+    for home in touched:
+        shared[home] = next_uniform(state, h.region[home]) * 2**53
+    key, luck = np.empty(len(who), np.uint64), np.empty(len(who), np.float32)
+    for at, row in enumerate(who):
+        key[at] = shared[np.uint32(p.household[row])]
+        luck[at] = (key[at] >> np.uint64(29)) * 2.0**-24
+    return who, cell[who], key, luck
+
+
+@kernel
+def _mobility(p: People, h: Households) -> np.ndarray:
+    has_children, mobility = np.zeros(len(h.region) + 1, np.bool_), np.empty(len(h.region) + 1, np.int64)
+    for row in where(p.age < _CHILDHOOD):
+        has_children[np.uint32(p.household[row] + 1)] = True
+    mobility[0] = 0
+    for home in range(len(h.region)):
+        own = household_mobility(h.sector[home], h.land_m2[home], has_children[home + 1])
+        mobility[home + 1] = _PERSON + np.int32(own * np.float32(_PARTS))
+    return mobility
+
+
+@kernel
+def _scale(cell: np.ndarray, household: np.ndarray, mobility: np.ndarray, rate: np.ndarray) -> np.ndarray:
+    """By cell, what turns a household's mobility into its member's chance, so that the mean is the rate."""
+    sums = np.zeros(len(rate), np.int64)
     for row in range(len(cell)):
-        chance[row] = weight = mobility[np.uint32(household[row] + 1)]
-        sums[cell[row], 0] += weight
-        sums[cell[row], 1] += weight > 0
-    scale = (rate * sums[:, 1] / np.maximum(sums[:, 0], 1e-30)).astype(np.float32)
-    for row in range(len(cell)):
-        chance[row] *= scale[cell[row]]
-    return chance
+        sums[cell[row]] += mobility[np.uint32(household[row] + 1)]
+    scale = np.empty(len(rate), np.float32)
+    for at in range(len(rate)):
+        scale[at] = rate[at] * (sums[at] // _PERSON) / max(sums[at] % _PERSON, 1)
+    return scale
 
 
 @kernel
 def _drawn(
-    chance: np.ndarray, household: np.ndarray, region: np.ndarray, state: np.ndarray
+    cell: np.ndarray,
+    household: np.ndarray,
+    region: np.ndarray,
+    state: np.ndarray,
+    mobility: np.ndarray,
+    scale: np.ndarray,
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The leavers' rows, and two random numbers that all those from one household share."""
-    # Positive floats rank as their bits do, and integers compare without a branch.
-    bits, highest_bits = chance.view(np.int32), np.zeros(len(region) + 1, np.int32)
-    for row in range(len(chance)):
+    """The leavers' rows, and their households."""
+    # Positive floats rank as their bits do, and integers compare more quickly.
+    bits, highest_bits = scale.view(np.int32), np.zeros(len(region) + 1, np.int32)
+    own = np.empty(len(cell), np.int32)
+    for row in range(len(cell)):
         slot = np.uint32(household[row] + 1)
-        highest_bits[slot] = max(highest_bits[slot], bits[row])
-    highest = highest_bits.view(np.float32)
-
-    # Systematic over households: one is touched wherever the running sum of the highest chances passes a
-    # whole.
-    draw, shared = np.full(len(region) + 1, np.inf, np.float32), np.empty((len(region) + 1, 2))
-    running = np.array([next_uniform(state, place) for place in range(len(state))])
-    place, total = 0, running[0]
+        own[row] = bits[cell[row]]
+        highest_bits[slot] = max(highest_bits[slot], own[row])
+    highest, chance = highest_bits.view(np.float32), np.empty(len(region), np.float32)
     for home in range(len(region)):
-        if region[home] != place:
-            running[place], place = total, int(region[home])
-            total = running[place]
-        most = min(highest[home + 1], np.float32(1))
-        total += most
-        if total >= 1:
-            total -= 1
-            draw[home + 1] = most * next_uniform(state, place)
-            shared[home + 1, 0], shared[home + 1, 1] = next_uniform(state, place), next_uniform(state, place)
+        chance[home] = highest[home + 1] * np.float32(np.int32(mobility[home + 1] % _PERSON))
 
-    who, found = np.empty(len(chance) + 1, np.uint32), 0
-    for row in range(len(chance)):
-        who[np.uint64(found)] = row
-        found += chance[row] > draw[np.uint32(household[row] + 1)]
-    luck = np.empty((found, 2))
-    for at in range(found):
-        luck[at, 0], luck[at, 1] = shared[household[who[at]] + 1, 0], shared[household[who[at]] + 1, 1]
-    return who[:found].astype(np.int64), luck
+    touched = among(state, region, None, chance)
+    highest[0] = np.inf  # from here on it is the bar to clear, which nobody does in an untouched household
+    for home in touched:
+        highest[home + 1] *= next_uniform(state, region[home]) / max(float(chance[home]), 1.0)
+    goes = flags(cell)
+    for row in range(len(cell)):
+        goes[row] = own[row] > highest_bits[np.uint32(household[row] + 1)]
+    return where(goes), touched

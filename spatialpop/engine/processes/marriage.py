@@ -3,8 +3,11 @@
 import numpy as np
 
 from spatialpop.agents import columns as c
+from spatialpop.agents.columns import Households, People
+from spatialpop.agents.draws import among
+from spatialpop.agents.intrinsics import pick
 from spatialpop.agents.matching import HUSBAND, match
-from spatialpop.agents.rows import where
+from spatialpop.agents.rows import flags, where
 from spatialpop.ages import FEMALE, MALE
 from spatialpop.compiled import kernel
 from spatialpop.demography.life_course import marriage_rate
@@ -12,100 +15,89 @@ from spatialpop.engine.step import Step
 
 # All assumptions.
 _STUDENT, _URBAN, _MARRIED_BEFORE = 0.1, 0.85, 0.5  # factors on a woman's chance of marrying
-_OLDEST_BRIDE, _OLDEST_DIVORCE = 60, 60
+_OLDEST_NEWLYWED, _OLDEST_DIVORCE = 62, 60
 _REUNION_RATE = 0.25
 _OWN_HOUSEHOLD = 0.7  # of new couples; the others live at first with his parents, or hers
+_WIFE = HUSBAND.mirrored()
 
 
 def marriage(step: Step) -> None:
     """Those who came to marry choose first. That is how people marry across regions."""
-    people = step.people
-    free = (
-        (people.marital != c.MARRIED)
-        & (people.age >= c.ADULT)
-        & (people.age <= _OLDEST_BRIDE + HUSBAND.usual)
-    )
-    female = people.sex == FEMALE
-    women, came = where(free & female), where(free & people.betrothed)
-    people.betrothed[:] = False
-    grooms, wives = _pair(step, came[~female[came]], women, MALE)
-    free[grooms] = free[wives] = False
-
-    columns = people.household, people.age, people.marital, people.activity
-    willing = step.happens(
-        women, _chances(women, columns, step.households.urban, marriage_rate(step.conditions.life))
-    )
-    first = came[free[came] & female[came]]
-    free[first] = False
-    brides, husbands = _pair(
-        step, np.concatenate([first, willing[free[willing]]]), where(free & ~female), FEMALE
-    )
-    movers, partners = np.concatenate([grooms, brides]), np.concatenate([wives, husbands])
+    movers, partners, founders = _court(*step.arrays, marriage_rate(step.conditions.life))
     step.record("marriages", movers)
-
-    own = step.happens(partners[people.parent[partners] >= 0], _OWN_HOUSEHOLD)
-    step.relocate(own, step.found_households(own))
-    _unite(step, movers, partners)
+    step.relocate(founders, step.found_households(founders))
+    step.relocate(movers, _wed(step.people.arrays, movers, partners))
 
 
 def reunion(step: Step) -> None:
     """Spouses who moved at different times come together again. Who was whose is not kept, only how many."""
-    people = step.people
-    apart, female = (people.marital == c.MARRIED) & (people.spouse < 0), people.sex == FEMALE
-    wives = step.happens(apart & female, _REUNION_RATE)
-    _unite(step, *match(step.population, step.draws, wives, where(apart & ~female), HUSBAND))
+    step.relocate(*_reunite(*step.arrays))
 
 
 def divorce(step: Step) -> None:
     """The husband moves out, unless it is his parents' house. Children stay with their mother."""
-    people = step.people
-    men = step.happens(
-        (people.sex == MALE) & (people.spouse >= 0) & (people.age <= _OLDEST_DIVORCE),
-        step.conditions.life.divorce_rate,
-    )
-    women = people.spouse[men]
-    step.record("divorces", men)
-    people.marital[men] = people.marital[women] = c.DIVORCED
-    people.spouse[men] = people.spouse[women] = c.NOBODY
-    leaver = np.where(people.parent[men] >= 0, women, men)
-    step.relocate(leaver, step.found_households(leaver))
-
-
-def _pair(step: Step, seekers: np.ndarray, candidates: np.ndarray, sex: int) -> tuple[np.ndarray, np.ndarray]:
-    people, gap = step.people, HUSBAND if sex == FEMALE else HUSBAND.mirrored()
-    mine, theirs = (
-        _traits(who, people.household, people.grade, people.minority, step.households.urban)
-        for who in (seekers, candidates)
-    )
-    return match(step.population, step.draws, seekers, candidates, gap, traits=(mine, theirs))
-
-
-def _unite(step: Step, movers: np.ndarray, partners: np.ndarray) -> None:
-    people = step.people
-    people.marital[movers] = people.marital[partners] = c.MARRIED
-    people.spouse[movers], people.spouse[partners] = partners, movers
-    step.relocate(movers, people.household[partners])
+    leavers = _divorce(step.people.arrays, step.draws.state, float(step.conditions.life.divorce_rate))
+    step.record("divorces", leavers)
+    step.relocate(leavers, step.found_households(leavers))
 
 
 @kernel
-def _chances(
-    women: np.ndarray, columns: tuple[np.ndarray, ...], urban: np.ndarray, rate: np.ndarray
-) -> np.ndarray:
-    household, age, marital, activity = columns
+def _court(p: People, h: Households, state: np.ndarray, rate: np.ndarray) -> tuple[np.ndarray, ...]:
+    """Who moves in with whom, and which of the latter leave their parents for it."""
+    free_man, free_woman = flags(p.age), flags(p.age)
+    for row in range(len(p.age)):
+        free = (p.marital[row] != c.MARRIED) & (p.age[row] >= c.ADULT) & (p.age[row] <= _OLDEST_NEWLYWED)
+        free_man[row], free_woman[row] = free & (p.sex[row] == MALE), free & (p.sex[row] == FEMALE)
+    came, women = where(p.betrothed), where(free_woman)
+    p.betrothed[came] = False
+    grooms, wives = match(p, h, state, came[free_man[came]], women, _WIFE, True)
+    free_man[grooms] = free_woman[wives] = False
+
     chance = np.empty(len(women), np.float32)
     for at, row in enumerate(women):
-        student, before = activity[row] == c.STUDENT, marital[row] != c.SINGLE
-        chance[at] = rate[age[row]] * (1 + (_STUDENT - 1) * student) * (1 + (_MARRIED_BEFORE - 1) * before)
-        chance[at] *= 1 + (_URBAN - 1) * urban[household[row]]
-    return chance
+        held_back = pick(p.activity[row] == c.STUDENT, _STUDENT, 1.0)
+        held_back *= pick(p.marital[row] != c.SINGLE, _MARRIED_BEFORE, 1.0)
+        chance[at] = rate[p.age[row]] * held_back * pick(h.urban[np.uint32(p.household[row])], _URBAN, 1.0)
+    willing, first = among(state, p.region, women, chance), came[free_woman[came]]
+    free_woman[first] = False
+    seekers = np.concatenate((first, willing[free_woman[willing]]))
+    brides, husbands = match(p, h, state, seekers, where(free_man), HUSBAND, True)
+
+    movers, partners = np.concatenate((grooms, brides)), np.concatenate((wives, husbands))
+    return movers, partners, among(state, p.region, partners[p.parent[partners] >= 0], _OWN_HOUSEHOLD)
 
 
 @kernel
-def _traits(
-    who: np.ndarray, household: np.ndarray, grade: np.ndarray, minority: np.ndarray, urban: np.ndarray
-) -> np.ndarray:
-    """People prefer a partner of their own residence, education and ethnicity."""
-    traits = np.empty(len(who), np.uint8)
-    for at, row in enumerate(who):
-        traits[at] = urban[household[row]] + 2 * (grade[row] > c.SENIOR) + 4 * minority[row]
-    return traits
+def _reunite(p: People, h: Households, state: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    lone_man, lone_woman = flags(p.age), flags(p.age)
+    for row in range(len(p.age)):
+        apart = (p.marital[row] == c.MARRIED) & (p.spouse[row] < 0)
+        lone_man[row], lone_woman[row] = apart & (p.sex[row] == MALE), apart & (p.sex[row] == FEMALE)
+    seekers = among(state, p.region, where(lone_woman), _REUNION_RATE)
+    wives, husbands = match(p, h, state, seekers, where(lone_man), HUSBAND, False)
+    return wives, _wed(p, wives, husbands)
+
+
+@kernel
+def _wed(p: People, movers: np.ndarray, partners: np.ndarray) -> np.ndarray:
+    """Returns the partners' households."""
+    for at, mover in enumerate(movers):
+        partner = partners[at]
+        p.marital[mover] = p.marital[partner] = c.MARRIED
+        p.spouse[mover], p.spouse[partner] = partner, mover
+    return p.household[partners]
+
+
+@kernel
+def _divorce(p: People, state: np.ndarray, rate: float) -> np.ndarray:
+    """Returns the one of each couple who leaves."""
+    husband = flags(p.age)
+    for row in range(len(husband)):
+        husband[row] = (p.sex[row] == MALE) & (p.spouse[row] >= 0) & (p.age[row] <= _OLDEST_DIVORCE)
+    leavers = among(state, p.region, where(husband), rate)
+    for at, man in enumerate(leavers):
+        woman = p.spouse[man]
+        p.marital[man] = p.marital[woman] = c.DIVORCED
+        p.spouse[man] = p.spouse[woman] = c.NOBODY
+        leavers[at] = woman if p.parent[man] >= 0 else man
+    return leavers

@@ -1,0 +1,49 @@
+"""Land changing hands. It is conserved: a holding goes to an heir or a neighbour, or lies idle."""
+
+import numpy as np
+
+from spatialpop.agents import columns as c
+from spatialpop.agents.columns import Households, People
+from spatialpop.agents.draws import next_uniform
+from spatialpop.agents.matching import anybody, doors
+from spatialpop.compiled import kernel
+from spatialpop.engine.step import Step
+
+_TAKEN_UP = 0.9  # of holdings with no rural heir; an assumption
+
+
+def bequeath(step: Step, region: np.ndarray, holdings: np.ndarray, heir: np.ndarray) -> None:
+    """Each holding goes to the household of its heir, unless that is NOBODY or in town.
+
+    Then it goes to a rural neighbour who works, if one will have it.
+    """
+    _bequeath(*step.arrays, step.population.starts, step.block.idle_m2, region, holdings, heir)
+
+
+@kernel
+def _bequeath(
+    p: People,
+    h: Households,
+    state: np.ndarray,
+    starts: np.ndarray,
+    idle_m2: np.ndarray,
+    region: np.ndarray,
+    holdings: np.ndarray,
+    heir: np.ndarray,
+) -> None:
+    for at, place in enumerate(region):
+        if not holdings[at]:
+            continue
+        taker = heir[at] if heir[at] >= 0 and not h.urban[heir[at]] else c.NOBODY
+        if taker < 0 and next_uniform(state, place) < _TAKEN_UP:
+            for _ in range(doors(starts, place)):
+                row = anybody(starts, state, place)
+                home = np.uint32(p.household[row])
+                if (p.activity[row] == c.WORKING) & ~(h.urban[home] | h.collective[home]):
+                    taker = home
+                    break
+        taken = 0
+        if taker >= 0:
+            taken = min(holdings[at], c.MOST_LAND - h.land_m2[taker])
+            h.land_m2[taker] += taken
+        idle_m2[place] += holdings[at] - taken
