@@ -2,6 +2,9 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from functools import cache
+from hashlib import sha256
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
@@ -9,13 +12,36 @@ from numba.core import event
 
 F = TypeVar("F", bound=Callable[..., object])
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+_SOURCES = (
+    "ages.py",
+    "compiled.py",
+    "agents",
+    "baselines/grey",
+    "demography",
+    "engine",
+    "migration",
+    "synthesis",
+)
+
+
+@cache
+def _sources() -> bytes:
+    """A digest of every file that holds a kernel, or a constant that one uses."""
+    places = [Path(__file__).parent / name for name in _SOURCES]
+    files = [
+        file for place in places for file in (sorted(place.rglob("*.py")) if place.is_dir() else [place])
+    ]
+    return sha256(b"".join(file.read_bytes() for file in files)).digest()
 
 
 def kernel(function: F, **options: Any) -> F:
-    compiled = numba.njit(**_OPTIONS | options)(function)
+    compiled: Any = numba.njit(**_OPTIONS | options)(function)
     # Numba caches beside the source, or else in the user's cache folder. With neither, compile every time.
     with suppress(RuntimeError):
         compiled.enable_caching()
+        # It would look at the kernel's own file alone, and keep stale copies of what it took from others.
+        index = compiled._cache._cache_file
+        index._source_stamp = index._source_stamp, _sources()
     return cast(F, compiled)
 
 

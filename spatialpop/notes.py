@@ -28,5 +28,6 @@ def listing(items: Iterable[object], most: int = 5) -> str:
 def suggestion(word: str, known: Iterable[object]) -> str:
     """A sentence that offers the nearest known word, or else lists them."""
     names = [str(name) for name in known]
-    close = get_close_matches(word, names, n=1)
-    return f"Did you mean '{close[0]}'?" if close else f"Known: {listing(names, 12) or 'none'}."
+    folded = {name.casefold(): name for name in reversed(names)}
+    close = get_close_matches(word.casefold(), folded, n=1)
+    return f"Did you mean '{folded[close[0]]}'?" if close else f"Known: {listing(names, 12) or 'none'}."

@@ -7,8 +7,9 @@ from spatialpop.engine.checkpoints import Checkpoints
 from spatialpop.engine.executors import executor_for
 from spatialpop.engine.intervals import interval_factors
 from spatialpop.engine.memory import check_memory
+from spatialpop.engine.own_process import OwnProcess
 from spatialpop.engine.runner import Runner
-from spatialpop.engine.year import Process, year_with
+from spatialpop.engine.year import year_with
 from spatialpop.errors import InputError
 from spatialpop.model import Model
 from spatialpop.notes import suggestion
@@ -34,7 +35,7 @@ def run(
     sample: float | None = None,
     scenario: str | None = None,
     replicates: int | None = None,
-    processes: Mapping[str, Process] | None = None,
+    processes: Mapping[str, OwnProcess] | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
 ) -> Results:
@@ -68,7 +69,7 @@ def project(
     model: Model,
     options: RunOptions,
     *,
-    processes: Mapping[str, Process] | None = None,
+    processes: Mapping[str, OwnProcess] | None = None,
     checkpoints: Checkpoints | None = None,
     progress: Progress = silent,
 ) -> Results:

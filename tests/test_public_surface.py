@@ -17,7 +17,7 @@ from spatialpop.inputs.reading import Read
 from spatialpop.inputs.study_keys import StudyFile
 from spatialpop.study.settings import Change, Policy
 from tests.runs import command
-from tests.studies import census, write_study
+from tests.studies import census, study, write_study
 
 PINNED = Path(__file__).with_name("public_surface.txt")
 MODULES = ("spatialpop", "spatialpop.agents", "spatialpop.baselines", "spatialpop.evaluation.paired_test")
@@ -49,6 +49,20 @@ def python_names():
                             yield from (f"{path}.{member}{argument}" for argument in arguments(value))
 
 
+def step_names():
+    seen = []
+    sp.run(study((50,), end=2021), processes={"look": seen.append})
+    for path, thing in {
+        "step": seen[0],
+        "step.people": seen[0].people,
+        "step.households": seen[0].households,
+    }.items():
+        for name in [name for name in dir(thing) if not name.startswith("_")]:
+            yield f"{path}.{name}"
+            if inspect.ismethod(method := getattr(thing, name)):
+                yield from (f"{path}.{name}{argument}" for argument in arguments(method))
+
+
 def flags():
     for name, one in typer.main.get_command(app).commands.items():
         yield from (f"spatialpop {name} {flag}" for parameter in one.params for flag in parameter.opts)
@@ -65,13 +79,19 @@ def study_keys():
 
 
 def output_columns(folder):
-    study = write_study(folder, more="[scenario.more]\nfertility = 2")
+    study_file = write_study(folder, more="[scenario.more]\nfertility = 2")
     past = pd.concat([census((800, 400, 250, 500, 300, 120), 2010), census((900, 400, 200, 600, 300, 100))])
     past.to_csv(folder / "population.csv", index=False)
     census((900,) * 6, 2022).to_csv(folder / "observed.csv", index=False)
     assert (
         command(
-            "backtest", study, "--observed", folder / "observed.csv", "--out", folder / "out", "--tables-only"
+            "backtest",
+            study_file,
+            "--observed",
+            folder / "observed.csv",
+            "--out",
+            folder / "out",
+            "--tables-only",
         )
         == 0
     )
@@ -85,7 +105,7 @@ def output_columns(folder):
 
 
 def surface(folder):
-    return [*python_names(), *flags(), *study_keys(), *output_columns(folder)]
+    return [*python_names(), *step_names(), *flags(), *study_keys(), *output_columns(folder)]
 
 
 def test_the_public_surface_is_the_pinned_one(tmp_path):

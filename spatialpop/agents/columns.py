@@ -24,7 +24,7 @@ _SPARE = 0.125  # room after a column's last row, so that a year's births and ar
 
 
 class Columns:
-    """Arrays of one length. A process may set a column of its own: it follows its rows, and starts at 0."""
+    """Arrays of one length. Any other that is set on it follows its rows too, and is 0 in a new row."""
 
     TYPES: ClassVar[dict[str, tuple[type, int]]]  # each column's type, and its value in a new row
     __slots__ = ("__dict__", "_arrays")  # so that vars() holds the columns alone

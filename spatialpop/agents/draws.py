@@ -136,16 +136,13 @@ class Draws:
         return (self.uniform(region) * 2**KEY_BITS).astype(np.int32)
 
     def among(self, rows: np.ndarray, region: np.ndarray, chance: np.ndarray | float) -> np.ndarray:
+        """`chance` is one number, or one for each row."""
         chances = np.ascontiguousarray(chance, np.float32)
-        if chances.size not in (1, len(rows)):
-            raise ValueError(
-                f"There are {chances.size} chances for {len(rows)} people: give one, or one each."
-            )
         rows = np.ascontiguousarray(rows, np.uint32)
         return among(self.state, region, rows, chances.item() if chances.size == 1 else chances)
 
     def happens(self, region: np.ndarray, chance: np.ndarray | float) -> np.ndarray:
-        """The same over all entries, as a mask."""
+        """`among` over all entries, as a mask."""
         mask = np.zeros(len(region), dtype=bool)
         mask[self.among(np.arange(len(region)), region, chance)] = True
         return mask

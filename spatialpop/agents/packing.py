@@ -1,4 +1,4 @@
-"""A population at rest, in as few bits as its values need: about ten bytes a person, households included."""
+"""A population at rest, in as few bits as its values need: under ten bytes a person, households included."""
 
 import numpy as np
 
@@ -96,7 +96,7 @@ def _range(values: np.ndarray) -> tuple[int, int]:
 
 @kernel
 def _put(lane: np.ndarray, values: np.ndarray, least: int, low: int, shift: int) -> None:
-    # Shifts are written as powers of two in narrow types, so that many rows fit in one instruction.
+    # Every step is in a narrow type, so that many rows fit in one instruction.
     factor = np.uint16(1 << shift)
     for row in range(len(lane)):
         above = np.uint32(values[row] - least)

@@ -94,9 +94,8 @@ def _reorder(p: People, places: np.ndarray) -> np.ndarray:
         lost[row] = (parent[row] ^ p.parent[row]) < 0
     for row in where(lost):
         other = p.spouse[p.parent[row]]
-        parent[row] = relinked(
-            pick(may_be_parent(p.age[other], p.sex[other], p.age[row]), other, NOBODY), row
-        )
+        fits = may_be_parent(p.age[other], p.sex[other], p.age[row])
+        parent[row] = relinked(pick(fits, other, NOBODY), row)
     for row in range(len(order)):
         p.spouse[row], p.parent[row] = relinked(p.spouse[row], row), parent[row]
     return order

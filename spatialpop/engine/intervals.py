@@ -21,10 +21,7 @@ from spatialpop.study.settings import Change
 # Standard deviations. All assumptions; that of each region's migration comes from its calibration.
 _FERTILITY_STEP, _MORTALITY_STEP = 0.05, 0.02  # a year, of a random walk in the log of the study's level
 _REGIONAL_FERTILITY, _REGIONAL_MORTALITY = 0.1, 0.05
-_OUTER_ERROR = {
-    True: 0.002,
-    False: 0.004,
-}  # in the yearly net rate with outside, by whether it is a whole country
+_OUTER_ERROR = {True: 0.002, False: 0.004}  # in the yearly net rate with outside; by whether it is a country
 _MEMORY = 0.93  # of a miss in migration, from one year to the next: half after a decade
 _PARTY = 2.0  # people who move together, which widens the chance in a count of movers
 _CELLS_A_BATCH = 2_000_000

@@ -27,10 +27,7 @@ class Runner:
     seconds: dict[str, float] = field(default_factory=lambda: {"synthesise": 0.0, "simulate": 0.0})
 
     def ledgers(self, names: Sequence[str]) -> Iterator[tuple[str, Ledger]]:
-        """On one machine the scenarios take turns, to share its memory.
-
-        On a cluster they run side by side.
-        """
+        """On one machine the scenarios take turns, to share its memory. On a cluster they run at once."""
         with ThreadPoolExecutor(min(len(names), self.executor.workers)) as drivers:
             simulations = (drivers.map if self.executor.remote else map)(self._simulate, names)
             for name, simulation in zip(names, simulations, strict=True):

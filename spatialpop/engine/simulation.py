@@ -15,7 +15,7 @@ from spatialpop.engine.block import Block
 from spatialpop.engine.exchange import deliver
 from spatialpop.engine.executors import Executor, Handle, Threads
 from spatialpop.engine.ledger import Ledger
-from spatialpop.engine.memory import rests_packed
+from spatialpop.engine.memory import rests_packed, set_aside
 from spatialpop.engine.tasks import Plan, Report, Watch, advance, synthesise
 from spatialpop.engine.year import YEAR, Year
 from spatialpop.model import Conditions, Model
@@ -111,8 +111,8 @@ class Simulation:
             self._opening, self._resting, self._outboxes = section(exchange, "opening"), [], []
             for at in range(len(self.regions)):
                 stored = read(f"block{at}")
-                self._resting.append(self._executor.share(section(stored, "block"), near=at))
-                self._outboxes.append(section(stored, "outbox"))
+                self._resting.append(self._executor.share(set_aside(section(stored, "block")), near=at))
+                self._outboxes.append(set_aside(section(stored, "outbox")))
 
     @cached_property
     def _shared_plan(self) -> Handle:
@@ -120,10 +120,7 @@ class Simulation:
         return self._executor.share(self._plan)
 
     def _start(self, tasks: Iterable[tuple[Any, ...]]) -> list[Handle]:
-        """One task a block.
-
-        Its first result is the block, which stays with the worker; returns the second.
-        """
+        """One task a block. Its first result is the block, which stays put; returns the second."""
         started = [self._executor.submit(*task, near=at) for at, task in enumerate(tasks)]
         self._resting = [self._executor.item(task, 0) for task in started]
         return [self._executor.item(task, 1) for task in started]

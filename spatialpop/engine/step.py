@@ -7,7 +7,6 @@ from spatialpop.agents.draws import Draws, next_key
 from spatialpop.agents.packing import Arrays
 from spatialpop.compiled import kernel
 from spatialpop.engine.block import Block
-from spatialpop.errors import InputError
 from spatialpop.model import Conditions
 from spatialpop.synthesis.population import Synthesiser
 
@@ -16,8 +15,6 @@ EDUCATION, MARRIAGE, WORK, OTHER, RETURN = range(len(REASONS))
 
 
 class Step:
-    """Users' processes may rely on `year`, `people`, `households`, `column`, `happens` and `record`."""
-
     def __init__(self, block: Block, conditions: Conditions, synthesiser: Synthesiser) -> None:
         self.block, self.conditions, self.synthesiser = block, conditions, synthesiser
         self.draws = Draws(range(0))  # keyed anew for each process
@@ -26,10 +23,6 @@ class Step:
         self.outbox: Arrays = {}  # `movers` as records, each one's `destination`, and the `flows` they make
         self.inbox: Arrays = {}  # `movers` in order of destination, and the number `arriving` by region
         self.adjustment: np.ndarray | None = None  # agents by region, to meet control totals
-
-    @property
-    def year(self) -> int:
-        return self.conditions.year
 
     @property
     def population(self) -> Population:
@@ -49,24 +42,11 @@ class Step:
         population = self.block.population
         return population.people.arrays, population.households.arrays, self.draws.state
 
-    def column(self, name: str, kind: type) -> np.ndarray:
-        """A column of the people that a user's process keeps. It follows them, and starts at 0."""
-        if name not in vars(self.people):
-            if hasattr(self.people, name) or not name.isidentifier():
-                raise InputError(f"A column cannot be named '{name}'. Choose another plain word.")
-            setattr(self.people, name, np.zeros(len(self.people), kind))
-        return vars(self.people)[name]
-
     def own(self, by_region: np.ndarray) -> np.ndarray:
         return self.population.own(by_region)
 
     def record(self, event: str, who: np.ndarray) -> None:
         self.counts[event] = self.counts.get(event, 0) + self.population.count(who)
-
-    def happens(self, who: np.ndarray, chance: np.ndarray | float) -> np.ndarray:
-        """The rows, out of `who` (rows or a mask), to whom something of this chance happens."""
-        rows = np.arange(len(self.people))[who]
-        return self.draws.among(rows, self.people.region, chance).astype(np.intp)
 
     def relocate(self, who: np.ndarray, household: np.ndarray) -> None:
         """Move people to other households of their region."""

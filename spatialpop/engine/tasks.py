@@ -9,6 +9,7 @@ from spatialpop.agents.draws import Draws
 from spatialpop.agents.packing import Arrays
 from spatialpop.agents.selection import census
 from spatialpop.engine.block import Block
+from spatialpop.engine.memory import set_aside
 from spatialpop.engine.step import Step
 from spatialpop.engine.year import Process, Year
 from spatialpop.model import Conditions, Model
@@ -43,7 +44,7 @@ class Report:
 
 def synthesise(plan: Plan, regions: range) -> tuple[Block | Arrays, None]:
     block = Block.synthesised(plan.model, regions, plan.draws(regions, "synthesis"))
-    return block.packed() if plan.pack else block, None
+    return set_aside(block.packed()) if plan.pack else block, None
 
 
 def advance(
@@ -67,8 +68,9 @@ def advance(
 
     step = Step(block, beginning, plan.model.synthesiser)
     _apply(plan, step, plan.year.before_exchange)
-    report.opening, report.outbox = step.counts | {"staying": np.diff(block.population.starts)}, step.outbox
-    return block.packed() if plan.pack else block, report
+    report.opening = step.counts | {"staying": np.diff(block.population.starts)}
+    report.outbox = set_aside(step.outbox) if plan.pack else step.outbox
+    return set_aside(block.packed()) if plan.pack else block, report
 
 
 def _apply(plan: Plan, step: Step, processes: dict[str, Process]) -> None:

@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from functools import partial
 from typing import NamedTuple
 
+from spatialpop.engine.own_process import OwnProcess, run_own
 from spatialpop.engine.processes.ageing import ageing
 from spatialpop.engine.processes.arrivals import arrivals, thinning_out
 from spatialpop.engine.processes.births import births
@@ -57,13 +58,12 @@ YEAR = Year(
     _named(indicators),
 )
 
-OWN = "own."  # starts the names of what a user's process counts
 _ESSENTIAL = _named(
     ageing, births, deaths, immigration, departures, closing, arrivals, thinning_out, indicators
 )
 
 
-def year_with(processes: Mapping[str, Process]) -> Year:
+def year_with(processes: Mapping[str, OwnProcess]) -> Year:
     """A process with a built-in's name takes its place. Any other runs at the end of each year."""
     before, after, counting = (dict(part) for part in YEAR)
     for name, process in processes.items():
@@ -72,11 +72,5 @@ def year_with(processes: Mapping[str, Process]) -> Year:
             raise InputError(
                 f"The process '{name}' {problem}. Give a function of one step, under another name."
             )
-        (before if name in before else after)[name] = partial(_counted_apart, process)
+        (before if name in before else after)[name] = partial(run_own, process)
     return Year(before, after, counting)
-
-
-def _counted_apart(process: Process, step: Step) -> None:
-    built_in, step.counts = step.counts, {}
-    process(step)
-    step.counts = built_in | {OWN + name: count for name, count in step.counts.items()}

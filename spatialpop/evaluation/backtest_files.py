@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from spatialpop.outputs.stored_tables import write_csv
+from spatialpop.outputs.csv_files import write_csv
 from spatialpop.results import Results
 
 _LEGEND = {"en": "Projection against observed", "zh": "预测值与实际值之差"}

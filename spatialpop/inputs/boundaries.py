@@ -155,6 +155,8 @@ def _files(path: Path, scratch: Path) -> list[Path]:
 
 
 def _prepared(file: Path, path: Path, scratch: Path, encoding: str | None, notes: Notes) -> Path:
+    if "!" in str(file):
+        file = _plainly_named(file, Path(tempfile.mkdtemp(dir=scratch)))
     if file.is_dir():
         return file
     with file.open("rb") as opened:
@@ -172,6 +174,16 @@ def _prepared(file: Path, path: Path, scratch: Path, encoding: str | None, notes
             file = scratch / file.name
             file.write_bytes(data.decode(found.name).encode())
     return file
+
+
+def _plainly_named(file: Path, folder: Path) -> Path:
+    """A copy, with its side files. Pyogrio takes all before a `!` in a path for the name of an archive."""
+    for part in file.parent.iterdir():
+        if part.stem == file.stem and (part == file or part.is_file()):
+            (shutil.copytree if part.is_dir() else shutil.copyfile)(
+                part, folder / part.name.replace("!", "_")
+            )
+    return folder / file.name.replace("!", "_")
 
 
 def _count(file: Path, layer: str | None) -> int:

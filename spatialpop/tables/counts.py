@@ -9,8 +9,8 @@ from spatialpop.agents.columns import M2_PER_HA
 from spatialpop.ages import FEMALE, MALE
 from spatialpop.arithmetic import apportion, safe_ratio
 from spatialpop.engine.ledger import Ledger
+from spatialpop.engine.own_process import OWN
 from spatialpop.engine.step import REASONS
-from spatialpop.engine.year import OWN
 from spatialpop.model import Model
 from spatialpop.study.geography import OUTSIDE
 

@@ -5,13 +5,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-import spatialpop as sp
 from spatialpop.agents.columns import Households, People, Population
 from spatialpop.agents.draws import Draws
 from spatialpop.agents.parties import FIRST, in_parties, set_out
 from spatialpop.agents.regroup import regroup
-from spatialpop.engine import simulation
-from tests.studies import study
 
 
 def jumble(seed):
@@ -105,19 +102,3 @@ def test_each_region_gets_its_expected_count_however_its_rows_lie(seed, chance):
     expected = np.bincount(region, np.broadcast_to(chance, 200))
     assert len(set(hits)) == len(hits)
     assert np.bincount(region[hits], minlength=3) == pytest.approx(expected, abs=0.9999)
-
-
-def test_a_column_that_only_some_blocks_have_follows_its_people(monkeypatch):
-    def mark(step):
-        if step.year == 2021 and step.population.regions.start == 0:
-            step.column("savings", float)[step.people.region == 0] = 2.5
-        if hasattr(step.people, "savings"):
-            step.record("savers", step.people.savings == 2.5)
-
-    def savers(block_agents):
-        monkeypatch.setattr(simulation, "_BLOCK_AGENTS", (block_agents, block_agents))
-        results = sp.run(study(migration={"rate": 0.1}, end=2023), processes={"mark": mark})
-        return results.indicators.query("year == 2023")["savers"].tolist()
-
-    assert savers(1) == savers(10**9)
-    assert min(savers(1)) > 0

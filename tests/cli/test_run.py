@@ -112,26 +112,3 @@ def test_the_package_makes_no_call_that_windows_lacks():
     sources = list(Path(sp.__file__).parent.rglob("*.py"))
     assert len(sources) > 100
     assert [path.name for path in sources if posix.search(path.read_text(encoding="utf-8"))] == []
-
-
-@pytest.mark.skipif(sys.platform != "linux", reason="the user's cache folder is set the Linux way")
-def test_kernels_are_cached_when_the_package_cannot_be_written(tmp_path):
-    """A file in the place of __pycache__ stops even an administrator, whom permissions do not."""
-    package = tmp_path / "locked"
-    package.mkdir()
-    (package / "__pycache__").touch()
-    (package / "twice.py").write_text(
-        "from spatialpop.compiled import kernel\n@kernel\ndef twice(x):\n    return 2 * x\n"
-    )
-    script = "from twice import twice; print(twice(2), sum(twice.stats.cache_hits.values()))"
-
-    def run(cache):
-        environment = {key: value for key, value in os.environ.items() if key != "NUMBA_CACHE_DIR"} | {
-            "XDG_CACHE_HOME": str(cache)
-        }
-        return subprocess.check_output(
-            [sys.executable, "-c", script], cwd=package, env=environment, text=True
-        ).split()
-
-    assert [run(tmp_path / "cache"), run(tmp_path / "cache")] == [["4", "0"], ["4", "1"]]
-    assert run(package / "__pycache__")[0] == "4"

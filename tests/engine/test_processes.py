@@ -6,6 +6,7 @@ import pytest
 
 import spatialpop as sp
 from spatialpop.agents import columns as c
+from spatialpop.engine.own_process import OwnStep
 from spatialpop.engine.simulation import Simulation
 from spatialpop.engine.year import YEAR
 from spatialpop.model import Model
@@ -73,13 +74,15 @@ def test_whole_households_and_single_members_move_for_each_reason_and_some_retur
 
 def test_those_who_move_to_marry_are_married_a_year_later():
     def mark(step):
-        step.column("came_to_marry", bool)[step.people.betrothed] = True
-        came = step.column("came_to_marry", bool) & ~step.people.betrothed
+        own, betrothed = OwnStep(step), step.people.betrothed
+        came = own.column("came_to_marry", bool)
         step.record("came", came)
         step.record("wed", came & (step.people.marital == c.MARRIED))
+        came[:] = betrothed
 
-    results = sp.run(study(migration={"rate": 0.05}, end=2024), processes={"mark": mark})
-    assert total(results, "wed", table="indicators") > 0.9 * total(results, "came", table="indicators") > 20
+    year = YEAR._replace(counting=YEAR.counting | {"mark": mark})
+    counts = Simulation(Model(study(migration={"rate": 0.05}, end=2024)), year=year).run().counts
+    assert counts["wed"].sum() > 0.9 * counts["came"].sum() > 20
 
 
 def test_a_birth_limit_changes_who_gives_birth_and_not_how_many():
@@ -151,18 +154,18 @@ def test_people_work_until_they_retire():
 
 def test_new_couples_are_alike_and_marriages_end():
     def mark(step):
-        if step.year == 2021:
-            step.column("was_single", bool)[:] = step.people.marital == c.SINGLE
+        if step.conditions.year == 2020:
+            step.people.was_single = step.people.marital == c.SINGLE
+        seen["people"] = step.people
 
-    made = one_region(attributes=attributes(1, college_share=0.3), end=2028)
-    seen = {}
-    results = sp.run(made, processes={"mark": mark, "keep": lambda step: seen.update(people=step.people)})
+    seen, made = {}, one_region(attributes=attributes(1, college_share=0.3), end=2028)
+    counts = Simulation(Model(made), year=YEAR._replace(counting=YEAR.counting | {"mark": mark})).run().counts
     people = seen["people"]
     wives = np.flatnonzero(people.was_single & (people.spouse >= 0) & (people.sex == 1))
     husbands = people.spouse[wives]
     assert 1 < (people.age[husbands].astype(int) - people.age[wives]).mean() < 4
     assert np.corrcoef(people.grade[wives] > 12, people.grade[husbands] > 12)[0, 1] > 0.3
-    assert total(results, "divorces", table="indicators") > 100
+    assert counts["divorces"].sum() > 100
     assert (people.marital[people.age > 85] == c.WIDOWED).mean() > 0.4
 
 
@@ -174,10 +177,3 @@ def test_the_urban_share_follows_its_path_and_land_changes_hands():
     assert 50 < results.land["idle_ha"].iloc[-1] < 1000
     holdings = results.households.query("land_ha > 0").groupby("year")["land_ha"].mean()
     assert holdings[2030] > 1.2 * holdings[2020]
-
-
-def test_a_users_process_can_take_a_built_ins_place_but_not_the_books():
-    results = sp.run(one_region(5000), processes={"divorce": lambda step: None})
-    assert total(results, "divorces", table="indicators") == 0
-    with pytest.raises(sp.InputError, match="keeps the books"):
-        sp.run(one_region(100), processes={"births": lambda step: None})

@@ -1,6 +1,7 @@
 import json
 import shutil
 import zipfile
+from pathlib import Path
 
 import geopandas as gpd
 import numpy as np
@@ -134,3 +135,13 @@ def test_layers_keep_their_names_in_a_zip_from_chinese_windows(tmp_path):
             archive.write(part, f"countyname{part.suffix}")
     path.write_bytes(path.read_bytes().replace(b"countyname", "县级行政区".encode("gbk")))
     assert list(read_features(path, "县级行政区")["code"]) == ["1"]
+
+
+@pytest.mark.parametrize("name", ["a!.shp", "a.gpkg", "a.geojson"])
+def test_an_exclamation_mark_in_a_path_means_no_archive(tmp_path, name):
+    (tmp_path / "plain").mkdir()
+    counties().to_file(tmp_path / "plain" / name.replace("!", ""))
+    folder = (tmp_path / "plain").rename(tmp_path / "final!")
+    for part in list(folder.iterdir()):
+        part.rename(part.with_stem(Path(name).stem))
+    same(read_features(folder / name))
