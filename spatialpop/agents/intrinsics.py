@@ -7,7 +7,7 @@ from numba import extending, types
 from numba.core import cgutils
 
 intrinsic: Any = extending.intrinsic  # its own annotations count the typing context as an argument
-CHUNK = 32
+CHUNK = 16
 
 
 @intrinsic

@@ -3,9 +3,9 @@
 import numpy as np
 
 from spatialpop.agents.columns import ADULT, NOBODY, People, Population
-from spatialpop.agents.intrinsics import pick
+from spatialpop.agents.intrinsics import pick, prefetch
 from spatialpop.agents.kin import claim_to_head, may_be_parent
-from spatialpop.agents.rows import flags, runs, where
+from spatialpop.agents.rows import AHEAD, flags, runs, where
 from spatialpop.compiled import kernel
 
 # Two numbers share a word here, so that one load or store serves both. A household's tally is its heads and
@@ -78,6 +78,13 @@ def _reorder(p: People, places: np.ndarray) -> np.ndarray:
     order, moved = np.empty(len(p.age), np.uint32), np.empty(len(p.age) + 1, np.int64)  # NOBODY's place first
     moved[0] = NOBODY
     for row in range(len(order)):
+        # Somebody who has changed household is far from it, and in a large region that is a long wait.
+        later, soon = (
+            np.uint64(min(row + 2 * AHEAD, len(order) - 1)),
+            np.uint64(min(row + AHEAD, len(order) - 1)),
+        )
+        prefetch(places, np.uint32(p.household[later] + 1))
+        prefetch(order, np.uint32(places[np.uint32(p.household[soon] + 1)]))
         slot = np.uint32(p.household[row] + 1)
         place = moved[row + 1] = places[slot]
         order[np.uint32(place)], places[slot] = row, place + 1

@@ -8,7 +8,7 @@ import numpy as np
 from spatialpop.agents.intrinsics import CHUNK, copy_chunk, prefetch, store_shifted
 from spatialpop.compiled import kernel
 
-_AHEAD = 96  # how many chunks in advance to ask for what may be far away in memory
+AHEAD = 256  # how many steps in advance to ask for what may be far away in memory
 # For each byte, the places of its set bits, and how many there are.
 _BITS = np.unpackbits(np.arange(256, dtype=np.uint8)[:, None], axis=1, bitorder="little")
 _PLACES = np.argsort(1 - _BITS, axis=1, kind="stable").astype(np.uint32)
@@ -92,6 +92,7 @@ class Copier:
 @kernel
 def _gather(out: np.ndarray, column: np.ndarray, rows: np.ndarray) -> None:
     for at in range(len(rows)):
+        prefetch(column, rows[np.uint64(min(at + AHEAD, len(rows) - 1))])
         out[at] = column[rows[at]]
 
 
@@ -116,7 +117,9 @@ def _gather_chunks(out: np.ndarray, column: np.ndarray, rows: np.ndarray, chunks
     last_target, last_source = len(out) - CHUNK, len(column) - CHUNK
     for chunk in range(len(chunks)):
         target, source = chunks[chunk, 0], chunks[chunk, 1]
-        prefetch(column, chunks[np.uint64(min(chunk + _AHEAD, len(chunks) - 1)), 1])
+        soon = chunks[np.uint64(min(chunk + AHEAD, len(chunks) - 1)), 1]
+        prefetch(column, soon)
+        prefetch(column, soon + CHUNK - 1)
         if target <= last_target and source <= last_source:
             copy_chunk(out, target, column, source)
         else:

@@ -1,23 +1,18 @@
-"""How much memory a run takes, whether this machine has it, and keeping it from being frittered away."""
+"""How much memory a run takes, and whether this machine has it."""
 
-import mmap
-import sys
 from contextlib import suppress
 
-import numpy as np
 import psutil
 
-from spatialpop.agents.packing import Arrays
 from spatialpop.ages import AGES
 from spatialpop.errors import InputError
 from spatialpop.model import Model
 
 # Bytes, rounded up from benchmarks/scale.py.
-_AGENT, _PACKED_AGENT = 45, 14
+_AGENT, _PACKED_AGENT = 45, 13
 _CELL_YEAR, _CELL = 9, 380
 _WORKING_ROW = 200  # for each agent of the regions in hand
 _PROGRAM = 500 * 2**20
-_LARGE = 2**16
 _MOST_UNPACKED = 20_000_000  # agents
 _MOST_IN_A_REGION = 1_000_000_000  # agents: rows are numbered in 31 bits, and a region may grow
 
@@ -25,24 +20,6 @@ _MOST_IN_A_REGION = 1_000_000_000  # agents: rows are numbered in 31 bits, and a
 def rests_packed(agents: int) -> bool:
     """Packing takes a quarter of the memory and a little more time."""
     return agents > _MOST_UNPACKED
-
-
-def set_aside(arrays: Arrays) -> Arrays:
-    """Copies in pages of their own, which go back to the system when they are let go.
-
-    What is kept for a year would otherwise lie among a task's scratch arrays, and the gaps between would come
-    to a third as much again. Windows gives large arrays their own pages as it is.
-    """
-    large = {name: array for name, array in arrays.items() if array.nbytes > _LARGE}
-    if sys.platform == "win32" or not large:
-        return arrays
-    starts = np.cumsum([0, *(array.nbytes + -array.nbytes % 64 for array in large.values())]).tolist()
-    pages = mmap.mmap(-1, starts[-1], flags=mmap.MAP_PRIVATE | getattr(mmap, "MAP_POPULATE", 0))
-    copies = {}
-    for (name, array), start in zip(large.items(), starts, strict=False):
-        copies[name] = np.frombuffer(pages, array.dtype, array.size, start).reshape(array.shape)
-        copies[name].reshape(-1).view(np.uint8)[:] = array.reshape(-1).view(np.uint8)
-    return arrays | copies
 
 
 def check_memory(model: Model, workers: int) -> None:

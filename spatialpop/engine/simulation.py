@@ -15,7 +15,8 @@ from spatialpop.engine.block import Block
 from spatialpop.engine.exchange import deliver
 from spatialpop.engine.executors import Executor, Handle, Threads
 from spatialpop.engine.ledger import Ledger
-from spatialpop.engine.memory import rests_packed, set_aside
+from spatialpop.engine.memory import rests_packed
+from spatialpop.engine.pages import keep_scratch_pages, set_aside
 from spatialpop.engine.tasks import Plan, Report, Watch, advance, synthesise
 from spatialpop.engine.year import YEAR, Year
 from spatialpop.model import Conditions, Model
@@ -43,10 +44,10 @@ class Simulation:
     ) -> None:
         self.model, self._scenario, self._executor = model, scenario, executor or Threads(1)
         agents = model.people // model.weight
-        # On a cluster a task must leave its input as it was, and a packed block is only ever read.
-        self._plan = Plan(
-            model, year, replicate, self._executor.remote or rests_packed(int(agents.sum())), watch
-        )
+        remote, large = self._executor.remote, rests_packed(int(agents.sum()))
+        self._plan = Plan(model, year, replicate, remote or large, remote, watch)
+        if large and not remote:
+            keep_scratch_pages()
         self.regions = _cut(agents, block_agents or _block_agents(int(agents.sum()), self._executor.workers))
         self.ledger = Ledger(model.geography.ids, model.years)
         self.seconds = {"synthesise": 0.0, "simulate": 0.0}

@@ -9,7 +9,7 @@ from spatialpop.agents.draws import Draws
 from spatialpop.agents.packing import Arrays
 from spatialpop.agents.selection import census
 from spatialpop.engine.block import Block
-from spatialpop.engine.memory import set_aside
+from spatialpop.engine.pages import set_aside
 from spatialpop.engine.step import Step
 from spatialpop.engine.year import Process, Year
 from spatialpop.model import Conditions, Model
@@ -25,6 +25,7 @@ class Plan:
     year: Year
     replicate: int
     pack: bool  # whether blocks rest packed
+    remote: bool  # a task on a cluster may be run again, so it must leave its input as it was
     watch: Watch | None
 
     def draws(self, regions: range, *key: object) -> Draws:
@@ -70,7 +71,7 @@ def advance(
     _apply(plan, step, plan.year.before_exchange)
     report.opening = step.counts | {"staying": np.diff(block.population.starts)}
     report.outbox = set_aside(step.outbox) if plan.pack else step.outbox
-    return set_aside(block.packed()) if plan.pack else block, report
+    return set_aside(block.packed(), None if plan.remote else resting) if plan.pack else block, report
 
 
 def _apply(plan: Plan, step: Step, processes: dict[str, Process]) -> None:

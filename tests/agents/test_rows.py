@@ -25,9 +25,9 @@ def test_copier_agrees_with_numpy_and_stays_in_bounds(size, seed, kind):
     rng = np.random.default_rng(seed)
     column = rng.integers(0, 200, size).astype(kind)
     rows = np.roll(np.flatnonzero(rng.random(size) < 0.85), rng.integers(size))
-    room = np.ones(len(rows) + 32, kind)
+    room = np.ones(len(rows) + 16, kind)
     Copier(rows, size).copy(column, room[: len(rows)])
-    assert room.tolist() == [*column[rows], *[1] * 32]
+    assert room.tolist() == [*column[rows], *[1] * 16]
 
 
 def test_extending_a_column_leaves_its_earlier_rows_and_other_tables_alone():

@@ -9,11 +9,12 @@ import time
 from contextlib import ExitStack
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 
 import spatialpop as sp
-from spatialpop.engine import checkpoints, simulation
+from spatialpop.engine import checkpoints, pages, simulation
 from tests.runs import assert_same_tables, command
 from tests.studies import flows, write_study
 
@@ -114,8 +115,23 @@ def test_a_checkpoint_is_neither_overwritten_nor_used_for_other_inputs(study_fil
 
 def test_packed_blocks_give_the_same_tables(study_file, reference, tmp_path, monkeypatch):
     monkeypatch.setattr(simulation, "rests_packed", lambda agents: True)
+    monkeypatch.setattr(pages, "_LARGE", 64)
     assert run(study_file, tmp_path) == 0
     assert_same_tables(sp.load_results(tmp_path), reference)
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows needs no help")
+def test_pages_are_used_again_only_when_offered_and_about_the_right_size():
+    def kept(rows, value, done_with=None):
+        arrays = pages.set_aside({"large": np.full((rows, 3), value), "small": np.arange(3)}, done_with)
+        assert (arrays["large"].shape, arrays["small"].tolist()) == ((rows, 3), [0, 1, 2])
+        assert (arrays["large"] == value).all()
+        return arrays
+
+    first = kept(10_000, 1)
+    for other in (kept(10_000, 2), kept(5000, 3, first), kept(20_000, 4, first)):
+        assert not np.shares_memory(other["large"], first["large"])
+    assert np.shares_memory(kept(11_000, 5, first)["large"], first["large"])
 
 
 def test_a_run_that_cannot_fit_in_memory_is_refused_at_once(tmp_path, monkeypatch, capsys):

@@ -137,6 +137,7 @@ def test_layers_keep_their_names_in_a_zip_from_chinese_windows(tmp_path):
     assert list(read_features(path, "县级行政区")["code"]) == ["1"]
 
 
+@pytest.mark.filterwarnings("ignore")
 @pytest.mark.parametrize("name", ["a!.shp", "a.gpkg", "a.geojson"])
 def test_an_exclamation_mark_in_a_path_means_no_archive(tmp_path, name):
     (tmp_path / "plain").mkdir()
