@@ -94,7 +94,8 @@ def test_spaces_chinese_paths_and_a_console_that_is_not_utf8(tmp_path):
     squares().assign(name=list("甲乙丙丁戊己")).to_file(folder / "regions.geojson")
     # A file that is opened without an encoding would be misread on Windows, and warns here.
     environment = os.environ | {"PYTHONIOENCODING": "cp1252", "PYTHONWARNDEFAULTENCODING": "1"}
-    environment |= {"LC_ALL": "C", "PYTHONUTF8": "0"}  # on Linux, file names are then ASCII
+    if sp.__file__.isascii():  # or else Python itself could not start
+        environment |= {"LC_ALL": "C", "PYTHONUTF8": "0"}  # on Linux, file names are then ASCII
     words = ["-m", "spatialpop", "run", study, "--out", folder / "结 果"]
     done = subprocess.run([sys.executable, *words], env=environment, capture_output=True, check=False)
     assert done.returncode == 0, done.stderr
