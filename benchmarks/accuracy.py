@@ -24,12 +24,26 @@ def backtest(
     options = RunOptions(replicates=100)
     model = prepare(study, options)
     results = project(model, options)
-    scores = score(model, results, scored_rows(model, read_observed(data_file(observed), study), where))
+    rows = scored_rows(model, read_observed(data_file(observed), study), where)
+    scores = score(model, results, rows)
     total = results.population.query("year == year.max()")["population"].sum()
     print(f"\n{title}: {total:,} people in {study.end}")
     print(scores.summary.query("year == year.max()").round(2).to_string(index=False))
     print(scores.by_size.query("model == 'agents' and year == year.max()").round(1).to_string(index=False))
+    print(f"The agents' expectation: {expectation_error(model, rows):.2f}")
+    homes = results.population.groupby("year")["households"].sum()
+    print(f"Households grow by {(homes.iloc[-1] / homes.iloc[0]) ** (1 / (len(homes) - 1)) - 1:.1%} a year")
     return results
+
+
+def expectation_error(model: Model, rows: pd.DataFrame) -> float:
+    *_, last = model.expectation()
+    return median_error(last.sum(axis=(1, 2)), rows.query("year == year.max()"))
+
+
+def median_error(totals: np.ndarray, rows: pd.DataFrame) -> float:
+    observed = rows.groupby("at")["population"].sum()
+    return 100 * (totals[observed.index] / observed - 1).abs().median()
 
 
 def households(results: spatialpop.Results) -> None:
@@ -62,9 +76,8 @@ def closed_leslie_at_national_rates(china: spatialpop.Study) -> None:
     """Without the counties' own crude rates, to show what those cost a model with no migration."""
     model = Model(replace(china, attributes=china.attributes.drop(columns=list(CRUDE_RATES)), land=None))
     rows = scored_rows(model, read_observed(data_file("china/population_2020.csv"), china), "stable")
-    observed = rows.groupby("at")["population"].sum()
-    projected = leslie_projections(model, ())[0].totals[-1, observed.index]
-    print(f"\nClosed Leslie at national rates: {100 * (projected / observed - 1).abs().median():.2f}")
+    projected = leslie_projections(model, ())[0].totals[-1]
+    print(f"\nClosed Leslie at national rates: {median_error(projected, rows):.2f}")
 
 
 def forty_years_on() -> None:
