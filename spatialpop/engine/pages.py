@@ -1,4 +1,4 @@
-"""Looking after memory in a large run, where the allocator alone would waste much of it, and much time."""
+"""Looking after memory, where the allocator alone would waste much of it, and much time."""
 
 import ctypes
 import mmap
@@ -44,7 +44,7 @@ def set_aside(arrays: Arrays, done_with: object = None) -> Arrays:
 
 
 def keep_scratch_pages() -> None:
-    """Stop glibc from giving a large region's scratch back after each process, only to ask for it again."""
+    """Stop glibc from giving a block's scratch back after each process, only to ask for it again."""
     if platform.libc_ver()[0] == "glibc":
         for setting, mebibytes in ((_MMAP_THRESHOLD, 32), (_TOP_PAD, 64), (_TRIM_THRESHOLD, 256)):
             ctypes.CDLL(None).mallopt(setting, mebibytes * 2**20)

@@ -44,9 +44,9 @@ class Simulation:
     ) -> None:
         self.model, self._scenario, self._executor = model, scenario, executor or Threads(1)
         agents = model.people // model.weight
-        remote, large = self._executor.remote, rests_packed(int(agents.sum()))
-        self._plan = Plan(model, year, replicate, remote or large, remote, watch)
-        if large and not remote:
+        remote = self._executor.remote
+        self._plan = Plan(model, year, replicate, remote or rests_packed(int(agents.sum())), remote, watch)
+        if not remote:
             keep_scratch_pages()
         self.regions = _cut(agents, block_agents or _block_agents(int(agents.sum()), self._executor.workers))
         self.ledger = Ledger(model.geography.ids, model.years)

@@ -97,7 +97,7 @@ function pyramidChart(ages, counts, start, most, words, label) {
     chart.append(
       svgElement("path", { d: `M${steps.join("L")}`, fill: "none", stroke: "#1f2933", "stroke-width": 0.7 }),
       svgElement("path", { d: `M${x(0)} ${bottom}H${x(edge)}v4`, fill: "none", stroke: "#9aa5af" }),
-      text(x(edge / 2), bottom + 14, "middle", sex),
+      text(x(edge / 3.5), bottom + 14, "middle", sex),
       text(x(edge), bottom + 14, anchor, formatNumber(edge)),
       text(x(0), bottom + 14, "middle", "0"),
     );
