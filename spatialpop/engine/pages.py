@@ -10,8 +10,10 @@ import numpy as np
 from spatialpop.agents.packing import Arrays
 
 _LARGE = 2**16  # bytes
-_ROOM, _WASTE = 1.25, 1.05  # pages that are never touched cost nothing, but those no longer used do
+_ROOM, _WASTE = 1.25, 1.03  # pages that are never touched cost nothing, but those no longer used do
 _TRIM_THRESHOLD, _TOP_PAD, _MMAP_THRESHOLD = -1, -2, -3  # see mallopt(3)
+_GLIBC = ctypes.CDLL(None) if platform.libc_ver()[0] == "glibc" else None
+_MOST_KEPT = 2_000_000  # agents' worth of scratch, for each thread
 
 
 class _SetAside(Arrays):
@@ -45,6 +47,12 @@ def set_aside(arrays: Arrays, done_with: object = None) -> Arrays:
 
 def keep_scratch_pages() -> None:
     """Stop glibc from giving a block's scratch back after each process, only to ask for it again."""
-    if platform.libc_ver()[0] == "glibc":
+    if _GLIBC:
         for setting, mebibytes in ((_MMAP_THRESHOLD, 32), (_TOP_PAD, 64), (_TRIM_THRESHOLD, 256)):
-            ctypes.CDLL(None).mallopt(setting, mebibytes * 2**20)
+            _GLIBC.mallopt(setting, mebibytes * 2**20)
+
+
+def release_scratch_pages(agents: int) -> None:
+    """After a block of so many agents. Each thread would otherwise keep all that the largest one took."""
+    if _GLIBC and agents > _MOST_KEPT:
+        _GLIBC.malloc_trim(0)

@@ -9,7 +9,7 @@ from spatialpop.agents.draws import Draws
 from spatialpop.agents.packing import Arrays
 from spatialpop.agents.selection import census
 from spatialpop.engine.block import Block
-from spatialpop.engine.pages import set_aside
+from spatialpop.engine.pages import release_scratch_pages, set_aside
 from spatialpop.engine.step import Step
 from spatialpop.engine.year import Process, Year
 from spatialpop.model import Conditions, Model
@@ -45,7 +45,7 @@ class Report:
 
 def synthesise(plan: Plan, regions: range) -> tuple[Block | Arrays, None]:
     block = Block.synthesised(plan.model, regions, plan.draws(regions, "synthesis"))
-    return set_aside(block.packed()) if plan.pack else block, None
+    return _at_rest(plan, block, None), None
 
 
 def advance(
@@ -71,7 +71,16 @@ def advance(
     _apply(plan, step, plan.year.before_exchange)
     report.opening = step.counts | {"staying": np.diff(block.population.starts)}
     report.outbox = set_aside(step.outbox) if plan.pack else step.outbox
-    return set_aside(block.packed(), None if plan.remote else resting) if plan.pack else block, report
+    return _at_rest(plan, block, resting), report
+
+
+def _at_rest(plan: Plan, block: Block, before: object) -> Block | Arrays:
+    if not plan.pack:
+        return block
+    packed, agents = set_aside(block.packed(), None if plan.remote else before), len(block.population.people)
+    del block.population
+    release_scratch_pages(agents)
+    return packed
 
 
 def _apply(plan: Plan, step: Step, processes: dict[str, Process]) -> None:
